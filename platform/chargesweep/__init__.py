@@ -1,0 +1,76 @@
+"""Schedule interfering radio chargers, and compare schedulers over large sweeps.
+
+Names load on first use, so that importing the package costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from chargesweep.version import __version__
+
+if TYPE_CHECKING:
+    from chargesweep.client import Client
+    from chargesweep.errors import InputError
+    from chargesweep.files.instances import read_instance
+    from chargesweep.files.positions import read_positions
+    from chargesweep.model.deployments import generate
+    from chargesweep.model.harvester import Harvester
+    from chargesweep.model.instance import Instance
+    from chargesweep.model.parameters import About
+    from chargesweep.model.physics import Physics
+    from chargesweep.model.result import Result
+    from chargesweep.model.schedule import Schedule
+    from chargesweep.model.verifier import verify
+    from chargesweep.schedulers.base import Answer, Declined, Stalled, scheduler
+    from chargesweep.schedulers.solving import solve
+
+__all__ = [
+    "About",
+    "Answer",
+    "Client",
+    "Declined",
+    "Harvester",
+    "InputError",
+    "Instance",
+    "Physics",
+    "Result",
+    "Schedule",
+    "Stalled",
+    "__version__",
+    "generate",
+    "read_instance",
+    "read_positions",
+    "scheduler",
+    "solve",
+    "verify",
+]
+
+_MODULES = {
+    "About": "model.parameters",
+    "Answer": "schedulers.base",
+    "Client": "client",
+    "Declined": "schedulers.base",
+    "Harvester": "model.harvester",
+    "InputError": "errors",
+    "Instance": "model.instance",
+    "Physics": "model.physics",
+    "Result": "model.result",
+    "Schedule": "model.schedule",
+    "Stalled": "schedulers.base",
+    "generate": "model.deployments",
+    "read_instance": "files.instances",
+    "read_positions": "files.positions",
+    "scheduler": "schedulers.base",
+    "solve": "schedulers.solving",
+    "verify": "model.verifier",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'chargesweep' has no attribute {name!r}")
+    return getattr(import_module(f"chargesweep.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,5 @@
+"""python -m chargesweep."""
+
+from chargesweep.cli import main
+
+main(prog_name="chargesweep")

@@ -1,0 +1,1 @@
+"""Curves, paired tests, figures and exports."""

@@ -1,0 +1,1 @@
+"""Readers of users' files: positions, harvester tables, instances and results."""

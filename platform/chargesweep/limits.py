@@ -1,0 +1,8 @@
+"""Stated limits. Input past one of them is refused at once."""
+
+MAX_RUNS = 1_000_000
+MAX_CHARGERS = 1_000
+MAX_SENSORS = 20_000
+MAX_BYTES = 10_000_000
+MAX_PERIODS = 100_000
+MAX_COORDINATE_M = 1e8

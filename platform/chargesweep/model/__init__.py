@@ -1,0 +1,1 @@
+"""Physics, deployments, schedules and the verifier. Pure: no I/O."""

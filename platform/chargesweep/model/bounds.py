@@ -1,0 +1,30 @@
+"""The ideal bound: every charger in phase at every sensor at once."""
+
+import numpy as np
+
+from chargesweep.model.arrays import Floats, Ints
+from chargesweep.model.instance import Instance
+
+
+def ideal_harvest_mj(instance: Instance) -> Floats:
+    """The most that each sensor can harvest in one period, under any setting."""
+    strongest_w = instance.strengths(instance.distances_m()).sum(axis=0) ** 2
+    if instance.harvester is None:
+        return instance.converted_mj(strongest_w)
+    return instance.harvester.best_output(strongest_w) * (instance.physics.period_s * 1e3)
+
+
+def ideal_periods(instance: Instance) -> Floats:
+    """The fewest periods that each sensor needs on its own; infinite if it is out of reach."""
+    need = instance.need_mj
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(need > 0, np.ceil(need / ideal_harvest_mj(instance)), 0.0)
+
+
+def ideal_bound(instance: Instance) -> float:
+    """No schedule is shorter. Infinite if the instance is unchargeable."""
+    return float(ideal_periods(instance).max())
+
+
+def out_of_reach(instance: Instance) -> Ints:
+    return np.flatnonzero(np.isinf(ideal_periods(instance)))

@@ -1,0 +1,174 @@
+"""Generated deployments.
+
+A deployment depends on its parameters, the seed and the repetition alone. Only uniform draws and
+exactly rounded arithmetic are used, so every machine makes the same coordinates.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, TypeVar
+
+import numpy as np
+
+from chargesweep.errors import InputError
+from chargesweep.limits import MAX_CHARGERS, MAX_SENSORS
+from chargesweep.model.arrays import Floats
+from chargesweep.model.harvester import Harvester
+from chargesweep.model.instance import Instance, distances
+from chargesweep.model.nodes import Nodes
+from chargesweep.model.parameters import About, Checked, parameters_of, resolve
+from chargesweep.model.physics import Physics
+from chargesweep.model.streams import Repetition, Seed, Stream, stream
+
+NEAREST_M = 0.33
+CLUSTERS = 4
+CLUSTER_SPREAD = 0.1
+"""Half the width of a cluster, as a share of the field's."""
+_SPARSE_SHARE = 0.02
+_MOST_DRAWS_A_SENSOR = 2_000
+_Group = TypeVar("_Group")
+
+
+@dataclass(frozen=True)
+class Deployment(Checked):
+    layout: Annotated[Literal["uniform", "line", "grid", "clusters"], About("Layout")] = "uniform"
+    chargers: Annotated[int, About("Chargers", "", 1, MAX_CHARGERS)] = 12
+    sensors: Annotated[int, About("Sensors", "", 1, MAX_SENSORS)] = 50
+    side_m: Annotated[float, About("Side of the field", "m", 1, 1e6)] = 50.0
+    reach_m: Annotated[float, About("Farthest a sensor is from a charger", "m", 0.34, 1e6)] = 6.1
+
+
+@dataclass(frozen=True)
+class Draw(Checked):
+    seed: Seed = 0
+    repetition: Repetition = 0
+
+
+@dataclass(frozen=True)
+class Site:
+    """What a real site fixes. The rest is generated over the box that holds its points."""
+
+    chargers: Nodes | None = None
+    sensors: Nodes | None = None
+    harvester: Harvester | None = None
+
+
+NO_SITE = Site()
+
+
+def generate(*, seed: int = 0, repetition: int = 0, **parameters: Any) -> Instance:
+    """The instance that a sweep draws from these deployment and physics parameters."""
+    values = resolve({**parameters_of(Deployment), **parameters_of(Physics)}, parameters)
+    draw = Draw(seed, repetition)
+    chargers, sensors = deploy(group(Deployment, values), draw.seed, draw.repetition)
+    return Instance(chargers, sensors, group(Physics, values))
+
+
+def group(declarer: Callable[..., _Group], values: Mapping[str, object]) -> _Group:
+    """One dataclass of parameters, from a table that may hold those of others too."""
+    return declarer(**{name: values[name] for name in parameters_of(declarer) if name in values})
+
+
+def deploy(
+    deployment: Deployment, seed: int, repetition: int, site: Site = NO_SITE
+) -> tuple[Nodes, Nodes]:
+    """The chargers and the sensors."""
+    low, size = _box(deployment, site)
+    chargers = site.chargers
+    if chargers is None and deployment.layout == "grid":
+        chargers = Nodes(_lattice(deployment.chargers, low, size))
+    elif chargers is None:
+        shares = stream(seed, repetition, Stream.CHARGERS).random((deployment.chargers, len(low)))
+        chargers = Nodes(low + size * shares)
+    if site.sensors is not None:
+        return chargers, site.sensors
+    field = _Field(low, size, chargers.points, deployment.reach_m)
+    draws = stream(seed, repetition, Stream.SENSORS)
+    if deployment.layout != "clusters":
+        return chargers, Nodes(field.uniform(deployment.sensors, draws))
+    centres = field.uniform(CLUSTERS, stream(seed, repetition, Stream.CLUSTERS))
+    return chargers, Nodes(field.bunched(deployment.sensors, centres, draws))
+
+
+def _box(deployment: Deployment, site: Site) -> tuple[Floats, Floats]:
+    """The field's lowest corner and its size."""
+    fixed = site.sensors or site.chargers
+    if fixed is None:
+        side = deployment.side_m
+        return np.zeros(2), np.array([side, 0.0 if deployment.layout == "line" else side])
+    low, size = fixed.points.min(axis=0), np.ptp(fixed.points, axis=0)
+    if site.sensors is None:
+        # Chargers serve the ground round them too, and a single one spans no box.
+        low[:2] -= deployment.reach_m
+        size[:2] += 2 * deployment.reach_m
+    return low, size
+
+
+def _lattice(count: int, low: Floats, size: Floats) -> Floats:
+    """Centres of near-square cells, row by row, at half the box's height."""
+    across = math.sqrt(count * size[0] / size[1]) if size[1] else count
+    columns = min(count, max(1, math.ceil(across)))
+    row, column = np.divmod(np.arange(count), columns)
+    shares = np.full((count, len(low)), 0.5)
+    shares[:, 0] = (column + 0.5) / np.minimum(columns, count - row * columns)
+    shares[:, 1] = (row + 0.5) / (row[-1] + 1)
+    return low + size * shares
+
+
+@dataclass(frozen=True)
+class _Field:
+    """Draws sensors in order and keeps those within reach, so more sensors keep the first ones."""
+
+    low: Floats
+    size: Floats
+    chargers: Floats
+    reach_m: float
+
+    def uniform(self, count: int, draws: np.random.Generator) -> Floats:
+        window = np.minimum(2 * self.reach_m, 2 * self.size)
+        shares = [part / whole for part, whole in zip(window, self.size, strict=True) if whole]
+        if len(self.chargers) * math.prod(shares) >= _SPARSE_SHARE:
+            return self._keep(
+                count, lambda n: self.low + self.size * draws.random((n, len(window)))
+            )
+
+        def round_a_charger(n: int) -> Floats:
+            # Nearly all of a sparse field is out of reach. Drawing round a random charger, and
+            # keeping only what is nearest to that one, gives the same uniform distribution.
+            drawn = draws.random((n, 1 + len(window)))
+            chosen = (drawn[:, 0] * len(self.chargers)).astype(int)
+            points = self.chargers[chosen] + window * (drawn[:, 1:] - 0.5)
+            return self._inside(points[distances(self.chargers, points).argmin(axis=0) == chosen])
+
+        return self._keep(count, round_a_charger)
+
+    def bunched(self, count: int, centres: Floats, draws: np.random.Generator) -> Floats:
+        spread = np.minimum(CLUSTER_SPREAD * self.size, 2 * self.reach_m)
+
+        def round_a_centre(n: int) -> Floats:
+            drawn = draws.random((n, 1 + 2 * len(spread)))
+            chosen = (drawn[:, 0] * len(centres)).astype(int)
+            return self._inside(centres[chosen] + spread * (drawn[:, 1::2] - drawn[:, 2::2]))
+
+        return self._keep(count, round_a_centre)
+
+    def _inside(self, points: Floats) -> Floats:
+        return points[((points >= self.low) & (points <= self.low + self.size)).all(axis=1)]
+
+    def _keep(self, count: int, candidates: Callable[[int], Floats]) -> Floats:
+        kept, found, drawn = [], 0, 0
+        while found < count:
+            if drawn > _MOST_DRAWS_A_SENSOR * (found + 50):
+                raise InputError(
+                    f"almost no place in the field is between {NEAREST_M} m and reach_m = "
+                    f"{self.reach_m:g} m from its nearest charger. Use fewer chargers, or raise "
+                    "side_m or reach_m."
+                )
+            block = min(3 * (count - found) + 16 + drawn, 4096)
+            points = candidates(block)
+            nearest = distances(self.chargers, points).min(axis=0)
+            kept.append(points[(nearest >= NEAREST_M) & (nearest <= self.reach_m)])
+            found += len(kept[-1])
+            drawn += block
+        return np.concatenate(kept)[:count]

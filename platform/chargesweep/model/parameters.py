@@ -1,0 +1,155 @@
+"""Parameters are declared once, as annotations. Specs, forms, schemas and help derive from them."""
+
+import inspect
+import math
+import typing
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from numbers import Integral, Real
+from typing import Annotated, Any, Literal
+
+from chargesweep.errors import InputError, quoted, unknown
+
+Value = bool | int | float | str
+Kind = Literal["boolean", "integer", "number", "string"]
+_KINDS: dict[object, Kind] = {bool: "boolean", int: "integer", float: "number", str: "string"}
+
+
+@dataclass(frozen=True)
+class About:
+    """Describes a parameter: ``steps: Annotated[int, About("Phases on offer", low=1)] = 32``."""
+
+    help: str
+    unit: str = ""
+    low: float | None = None
+    high: float | None = None
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One declared parameter. ``kind`` is its JSON type; ``low`` and ``high`` are inclusive."""
+
+    name: str
+    kind: Kind
+    default: Value
+    help: str = ""
+    unit: str = ""
+    low: float | None = None
+    high: float | None = None
+    choices: tuple[str, ...] = ()
+
+    @property
+    def allowed(self) -> str:
+        """The valid values, in words."""
+        if self.choices:
+            return "one of " + ", ".join(self.choices)
+        if self.kind in ("boolean", "string"):
+            return "true or false" if self.kind == "boolean" else "text"
+        noun = "a whole number" if self.kind == "integer" else "a number"
+        if self.low is not None and self.high is not None:
+            return f"{noun} from {self.low:,.12g} to {self.high:,.12g}"
+        if self.low is not None:
+            return f"{noun} of at least {self.low:,.12g}"
+        return noun if self.high is None else f"{noun} of at most {self.high:,.12g}"
+
+    def check(self, value: object) -> Value:
+        """The value in its canonical type, so that 4 and 4.0 make the same run."""
+        if self.kind == "boolean" and isinstance(value, bool):
+            return value
+        if self.kind == "string" and isinstance(value, str):
+            if self.choices and value not in self.choices:
+                raise unknown("value", value, self.choices, self.name)
+            if value.isprintable():
+                return value
+        if self.kind in ("integer", "number") and not isinstance(value, bool):
+            number = _finite(value)
+            if number is not None and self._in_range(number):
+                if self.kind == "number":
+                    return number + 0.0  # -0.0 becomes 0.0
+                if number.is_integer():
+                    return int(value) if isinstance(value, Integral) else int(number)
+        raise InputError(f"must be {self.allowed}, not {quoted(value)}.", self.name)
+
+    def parse(self, text: str) -> Value:
+        """The value of text typed on a command line or into a form."""
+        value: object = text.strip()
+        if self.kind == "boolean":
+            value = {"true": True, "false": False}.get(text.strip().lower(), text)
+        elif self.kind != "string":
+            with suppress(ValueError):
+                value = float(text)
+                value = int(text)
+        return self.check(value)
+
+    def json_schema(self) -> dict[str, Any]:
+        schema = {
+            "type": self.kind,
+            "default": self.default,
+            "description": f"{self.help} ({self.unit})" if self.unit else self.help,
+            "minimum": self.low,
+            "maximum": self.high,
+            "enum": list(self.choices) or None,
+        }
+        return {key: value for key, value in schema.items() if value is not None}
+
+    def _in_range(self, number: float) -> bool:
+        return (self.low is None or number >= self.low) and (
+            self.high is None or number <= self.high
+        )
+
+
+def _finite(value: object) -> float | None:
+    with suppress(OverflowError):
+        if isinstance(value, Real) and math.isfinite(value):
+            return float(value)
+    return None
+
+
+@cache
+def parameters_of(declarer: Callable[..., object]) -> Mapping[str, Parameter]:
+    """The parameters of a dataclass or function: those of its arguments that have a default."""
+    hints = typing.get_type_hints(declarer, include_extras=True)
+    return {
+        name: _declared(name, hints.get(name, type(argument.default)), argument.default)
+        for name, argument in inspect.signature(declarer).parameters.items()
+        if argument.default is not argument.empty
+    }
+
+
+def _declared(name: str, hint: Any, default: Value) -> Parameter:
+    about = About("")
+    if typing.get_origin(hint) is Annotated:
+        hint, *extras = typing.get_args(hint)
+        about = next((extra for extra in extras if isinstance(extra, About)), about)
+    choices = typing.get_args(hint) if typing.get_origin(hint) is Literal else ()
+    kind = "string" if choices else _KINDS.get(hint)
+    if kind is None:
+        raise InputError("must be typed as bool, int, float, str or a Literal of strings.", name)
+    described = (about.help, about.unit, about.low, about.high, choices)
+    return Parameter(
+        name, kind, Parameter(name, kind, default, *described).check(default), *described
+    )
+
+
+def resolve(
+    declared: Mapping[str, Parameter], given: Mapping[str, object], kind: str = "parameter"
+) -> dict[str, Value]:
+    """Every declared parameter's value: the given one, checked, or else its default."""
+    for name in given:
+        if name not in declared:
+            raise unknown(kind, name, declared)
+    return {
+        name: parameter.check(given[name]) if name in given else parameter.default
+        for name, parameter in declared.items()
+    }
+
+
+class Checked:
+    """Base of the frozen dataclasses whose fields are all parameters."""
+
+    def __post_init__(self) -> None:
+        declarer: Callable[..., object] = type(self)
+        for name, parameter in parameters_of(declarer).items():
+            object.__setattr__(self, name, parameter.check(getattr(self, name)))

@@ -1,0 +1,25 @@
+"""Independent random streams, each fixed by a seed, a repetition and its purpose."""
+
+from enum import IntEnum
+from typing import Annotated
+
+import numpy as np
+
+from chargesweep.model.parameters import About
+
+Seed = Annotated[int, About("Seed of every random draw", low=0, high=2**32 - 1)]
+Repetition = Annotated[int, About("Which of a seed's deployments", low=0, high=2**32 - 1)]
+
+
+class Stream(IntEnum):
+    CHARGERS = 0
+    SENSORS = 1
+    CLUSTERS = 2
+    SCHEDULER = 3
+    POSITION_ERRORS = 4
+    PHASE_ERRORS = 5
+
+
+def stream(seed: int, repetition: int, purpose: Stream, part: int = 0) -> np.random.Generator:
+    entropy = np.array([seed, repetition, purpose, part], dtype=np.uint32)
+    return np.random.Generator(np.random.PCG64(entropy))

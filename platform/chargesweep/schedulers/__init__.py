@@ -1,0 +1,1 @@
+"""The schedulers, their registry and the compiled kernels that they share."""

@@ -1,0 +1,1 @@
+"""The sweep spec, its expansion into keyed runs, and running one run."""
