@@ -1,0 +1,57 @@
+"""What a run came to: as a worker reports it, as it is stored, and for a whole sweep."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chargesweep.model.arrays import Floats
+from chargesweep.model.result import Status
+from chargesweep.sweeps.metrics import METRICS
+from chargesweep.sweeps.plan import Plan
+
+Values = tuple[float | None, ...]
+"""One for each of METRICS, in that order."""
+NO_VALUES: Values = (None,) * len(METRICS)
+
+
+class Outcome(NamedTuple):
+    status: Status
+    reason: str = ""
+    values: Values = NO_VALUES
+    schedule: bytes | None = None
+
+
+class Run(NamedTuple):
+    """One run of a sweep. ``reused`` means that its result was computed for another run."""
+
+    position: int
+    status: Status
+    reason: str = ""
+    values: Values = NO_VALUES
+    attempts: int = 0
+    reused: bool = False
+    finished_at: float | None = None
+    host: str = ""
+    cpu_model: str = ""
+    package_version: str = ""
+
+    @property
+    def metrics(self) -> dict[str, float | None]:
+        return dict(zip(METRICS, self.values, strict=True))
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """A sweep's runs as arrays indexed [repetition, point, algorithm].
+
+    ``status`` holds result.CODES; a run in progress counts as queued. ``values`` holds the metrics
+    that were asked for, NaN where a run has none. ``worker`` holds keys of ``cpu_models``, or 0.
+    """
+
+    plan: Plan
+    status: NDArray[np.int8]
+    values: dict[str, Floats]
+    worker: NDArray[np.int32]
+    cpu_models: dict[int, str] = field(default_factory=dict)

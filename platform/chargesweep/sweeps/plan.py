@@ -1,0 +1,170 @@
+"""A sweep with every default and version resolved, and its grid of keyed runs.
+
+Runs are numbered by ``position``: repetition first, then point, then algorithm. Taking them in
+that order makes whole curves appear early and then sharpen.
+"""
+
+import hashlib
+import json
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+from chargesweep.model.deployments import Deployment, Site, deploy, group
+from chargesweep.model.instance import Instance
+from chargesweep.model.parameters import Value
+from chargesweep.model.physics import Physics
+from chargesweep.model.robustness import Errors
+from chargesweep.schedulers.base import Phases
+from chargesweep.sweeps.sites import site_from
+
+MODEL_VERSION = 1
+"""Part of every key. Raise it when a generated deployment, the physics or a metric changes."""
+
+_OWN_TIME_SHARE = 0.8
+"""A scheduler's own time limit ends before the run's, so that it can still hand in its best."""
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """One line of the charts. ``pinned`` names the options that ``vary`` does not override."""
+
+    label: str
+    name: str
+    version: str
+    phases: Phases
+    seeks_proof: bool
+    options: dict[str, Value]
+    pinned: list[str]
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One algorithm at one point: all that a run depends on, but for its repetition."""
+
+    algorithm: Algorithm
+    options: dict[str, Value]
+    deployment: Deployment
+    physics: Physics
+    errors: Errors
+    digest: bytes
+
+    @property
+    def phases(self) -> Phases:
+        """The kind of phases that this cell's lower bounds are proven for."""
+        return "fixed" if self.options.get("phase_steps") == 1 else self.algorithm.phases
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    algorithms: tuple[Algorithm, ...]
+    base: dict[str, Value]
+    axes: dict[str, list[Value]]
+    repetitions: int
+    seed: int
+    time_limit_s: float
+    memory_limit_mb: int
+    reuse: bool
+    site_data: dict[str, Any]
+    model_version: int = MODEL_VERSION
+
+    @cached_property
+    def points(self) -> int:
+        return math.prod(map(len, self.axes.values()))
+
+    @cached_property
+    def cells(self) -> int:
+        return self.points * len(self.algorithms)
+
+    @property
+    def total(self) -> int:
+        return self.repetitions * self.cells
+
+    @cached_property
+    def site(self) -> Site:
+        return site_from(self.site_data)
+
+    def locate(self, position: int) -> tuple[int, int, int]:
+        """A run's repetition, point and algorithm."""
+        repetition, cell = divmod(position, self.cells)
+        return repetition, *divmod(cell, len(self.algorithms))
+
+    def position(self, repetition: int, point: int, algorithm: int) -> int:
+        return repetition * self.cells + point * len(self.algorithms) + algorithm
+
+    def point(self, index: int) -> dict[str, Value]:
+        """The varied parameters at one point. The last axis changes fastest."""
+        values = {}
+        for name in reversed(self.axes):
+            index, step = divmod(index, len(self.axes[name]))
+            values[name] = self.axes[name][step]
+        return dict(reversed(values.items()))
+
+    def cell(self, position: int) -> Cell:
+        return self._cached_cell(position % self.cells)
+
+    def key(self, position: int) -> bytes:
+        """A hash of the run's content. Runs with equal keys give equal schedules."""
+        repetition = (position // self.cells).to_bytes(4, "little")
+        return hashlib.blake2b(self.cell(position).digest + repetition, digest_size=16).digest()
+
+    def instance(self, position: int) -> Instance:
+        cell = self.cell(position)
+        chargers, sensors = self._cached_nodes(cell.deployment, position // self.cells)
+        return Instance(chargers, sensors, cell.physics, self.site.harvester)
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self))
+
+    @classmethod
+    def from_json(cls, text: str) -> "Plan":
+        data = json.loads(text)
+        return cls(**data | {"algorithms": tuple(Algorithm(**each) for each in data["algorithms"])})
+
+    @cached_property
+    def _cached_cell(self) -> Callable[[int], Cell]:
+        return lru_cache(maxsize=8192)(self._cell)
+
+    @cached_property
+    def _cached_nodes(self) -> Callable[[Deployment, int], tuple[Any, Any]]:
+        # The algorithms at a point come one after the other, and share its deployment.
+        return lru_cache(maxsize=1)(lambda layout, draw: deploy(layout, self.seed, draw, self.site))
+
+    @cached_property
+    def _site_digest(self) -> str:
+        return _digest(self.site_data).hex()
+
+    def _cell(self, index: int) -> Cell:
+        _, point, column = self.locate(index)
+        algorithm, varied = self.algorithms[column], self.point(point)
+        values = self.base | varied
+        options = {
+            name: value if name in algorithm.pinned else varied.get(name, value)
+            for name, value in algorithm.options.items()
+        }
+        ceilings = {
+            "time_limit_s": self.time_limit_s * _OWN_TIME_SHARE,
+            "memory_limit_mb": self.memory_limit_mb,
+        }
+        for name, ceiling in ceilings.items():
+            own = options.get(name)
+            if isinstance(own, int | float) and own > ceiling:
+                options[name] = type(own)(ceiling)
+        deployment, physics = group(Deployment, values), group(Physics, values)
+        errors = group(Errors, values)
+        content = {
+            "model": self.model_version,
+            "deployment": vars(deployment),
+            "physics": vars(physics),
+            "errors": vars(errors) if errors else None,
+            "site": self._site_digest,
+            "algorithm": [algorithm.name, algorithm.version, options],
+            "seed": self.seed,
+        }
+        return Cell(algorithm, options, deployment, physics, errors, _digest(content))
+
+
+def _digest(content: Mapping[str, Any]) -> bytes:
+    return hashlib.blake2b(json.dumps(content, sort_keys=True).encode(), digest_size=32).digest()

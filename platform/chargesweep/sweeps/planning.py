@@ -1,0 +1,161 @@
+"""Turns a spec into a plan, checking every name and value against its declaration."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from chargesweep.errors import InputError, quoted, unknown
+from chargesweep.limits import MAX_RUNS
+from chargesweep.model.deployments import Site
+from chargesweep.model.parameters import Parameter, Value, resolve
+from chargesweep.schedulers.base import Description
+from chargesweep.sweeps.plan import Algorithm, Plan
+from chargesweep.sweeps.sites import layouts_for, settled_by, site_data, site_from
+from chargesweep.sweeps.spec import PARAMETERS, Spec
+
+Catalogue = Mapping[str, Description]
+_MAX_AXES = 20
+
+
+def plan_of(spec: Spec, catalogue: Catalogue) -> Plan:
+    entries = [{"name": each} if isinstance(each, str) else each for each in spec.algorithms]
+    described = [_described(entry, catalogue) for entry in entries]
+    _check_grid(spec)
+    site = site_from(spec.site)
+    declared = {name: [parameter] for name, parameter in PARAMETERS.items()}
+    for description in described:
+        for name, option in description.options.items():
+            declared.setdefault(name, []).append(option)
+    checker = _Checker(declared, catalogue, site)
+    fixed = {name: checker.values("fixed", name, [value])[0] for name, value in spec.fixed.items()}
+    axes = {name: checker.values("vary", name, values) for name, values in spec.vary.items()}
+    algorithms = tuple(
+        _algorithm(entry, description, fixed)
+        for entry, description in zip(entries, described, strict=True)
+    )
+    _check_distinct(algorithms)
+    for name in axes.keys() - PARAMETERS.keys():
+        if all(name in each.pinned for each in algorithms if name in each.options):
+            raise InputError(
+                "would have no effect: every algorithm with this option sets its own value.",
+                f"vary.{name}",
+            )
+    return Plan(
+        algorithms,
+        base={name: fixed.get(name, parameter.default) for name, parameter in PARAMETERS.items()},
+        axes=axes,
+        repetitions=spec.repetitions,
+        seed=spec.seed,
+        time_limit_s=float(spec.time_limit_s),
+        memory_limit_mb=spec.memory_limit_mb,
+        reuse=spec.reuse,
+        site_data=site_data(site),
+    )
+
+
+def _described(entry: Mapping[str, Any], catalogue: Catalogue) -> Description:
+    name = entry.get("name")
+    if not isinstance(name, str):
+        raise InputError('each table needs a name, as in { name = "random" }.', "algorithms")
+    if name not in catalogue:
+        raise unknown("algorithm", name, catalogue, "algorithms")
+    return catalogue[name]
+
+
+def _check_grid(spec: Spec) -> None:
+    if len(spec.vary) > _MAX_AXES:
+        raise InputError(f"has {len(spec.vary):,} axes; the limit is {_MAX_AXES}.", "vary")
+    for name, values in spec.vary.items():
+        if not isinstance(values, list) or not values:
+            raise InputError(
+                "must be a list of at least one value. A single value goes under [fixed].",
+                f"vary.{name}",
+            )
+        if name in spec.fixed:
+            raise InputError("is under [fixed] too. Keep one of the two.", f"vary.{name}")
+    points = math.prod(map(len, spec.vary.values()))
+    total = len(spec.algorithms) * points * spec.repetitions
+    if total > MAX_RUNS:
+        raise InputError(
+            f"the sweep has {total:,} runs ({len(spec.algorithms)} algorithms × {points:,} points "
+            f"× {spec.repetitions:,} repetitions); the limit is {MAX_RUNS:,}. Use fewer of them.",
+            "repetitions",
+        )
+
+
+class _Checker:
+    """Checks the entries of ``fixed`` and ``vary``. An option may belong to several algorithms."""
+
+    def __init__(self, declared: dict[str, list[Parameter]], catalogue: Catalogue, site: Site):
+        self.declared, self.catalogue, self.site = declared, catalogue, site
+
+    def values(self, table: str, name: str, given: list[object]) -> list[Value]:
+        try:
+            self._check_name(name)
+            values = [[each.check(value) for each in self.declared[name]][0] for value in given]  # noqa: RUF015
+            layouts = layouts_for(self.site)
+            if name == "layout" and layouts and not set(values) <= set(layouts):
+                raise InputError(f"must be {' or '.join(layouts)} on this site.", name)
+            if len(set(values)) < len(values):
+                raise InputError("lists a value twice. Remove the repeat.", name)
+        except InputError as error:
+            raise error.within(table) from None
+        return values
+
+    def _check_name(self, name: str) -> None:
+        if reason := settled_by(self.site).get(name):
+            raise InputError(f"would have no effect, since {reason}. Remove it.", name)
+        if name in self.declared:
+            return
+        if name in Spec.model_fields:
+            raise InputError("belongs at the top of the spec, above any [table].", name)
+        if owners := [each.name for each in self.catalogue.values() if name in each.options]:
+            raise InputError(
+                f"is an option of {', '.join(owners)}, which the sweep does not list.", name
+            )
+        raise unknown("parameter", name, self.declared, name[:60])
+
+
+def _algorithm(
+    entry: Mapping[str, Any], description: Description, fixed: Mapping[str, Value]
+) -> Algorithm:
+    own = {key: value for key, value in entry.items() if key not in ("name", "label")}
+    shared = {name: value for name, value in fixed.items() if name in description.options}
+    try:
+        options = resolve(description.options, {**shared, **own}, "option")
+    except InputError as error:
+        raise error.within(f"algorithms.{description.name}") from None
+    pinned = [name for name in options if name in own]
+    shown = ", ".join(f"{name}={shown_value(options[name])}" for name in pinned)
+    label = entry.get("label", f"{description.name} ({shown})" if pinned else description.name)
+    if not (isinstance(label, str) and label.strip() and label.isprintable() and len(label) <= 200):
+        raise InputError(
+            f"a label must be one line of at most 200 characters, not {quoted(label)}.",
+            "algorithms",
+        )
+    return Algorithm(
+        label.strip(),
+        description.name,
+        description.version,
+        description.phases,
+        description.seeks_proof,
+        options,
+        pinned,
+    )
+
+
+def _check_distinct(algorithms: tuple[Algorithm, ...]) -> None:
+    labels = [algorithm.label for algorithm in algorithms]
+    for label in labels:
+        if labels.count(label) > 1:
+            raise InputError(
+                f"{label!r} is listed twice. Remove one, or give it other options or a label.",
+                "algorithms",
+            )
+
+
+def shown_value(value: Value) -> str:
+    """A value as one would type it: 4 for 4.0, and true for True."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)

@@ -1,0 +1,66 @@
+"""Runs one run of a plan: generate, schedule, verify, measure."""
+
+import numpy as np
+
+from chargesweep.errors import InputError
+from chargesweep.model.instance import Instance
+from chargesweep.model.result import Result, Status
+from chargesweep.model.robustness import Robustness, replay_with_errors
+from chargesweep.model.schedule import Schedule
+from chargesweep.schedulers.registry import Registry
+from chargesweep.schedulers.solving import solve_resolved
+from chargesweep.sweeps.metrics import METRICS
+from chargesweep.sweeps.outcomes import Outcome
+from chargesweep.sweeps.plan import Plan
+
+_REASON_LENGTH = 2_000
+
+
+def run_one(plan: Plan, position: int, registry: Registry) -> Outcome:
+    cell, repetition = plan.cell(position), position // plan.cells
+    try:
+        instance = plan.instance(position)
+    except InputError as error:
+        return Outcome(Status.FAILED, f"the deployment cannot be generated: {error}")
+    scheduler = registry.find(cell.algorithm.name)
+    result = solve_resolved(instance, scheduler, cell.options, plan.seed, repetition)
+    measured = _measured(result, instance)
+    schedule = result.schedule
+    if schedule is not None:
+        robustness = Robustness(1.0, schedule.periods, 0.0)
+        if cell.errors:
+            robustness = replay_with_errors(instance, schedule, cell.errors, plan.seed, repetition)
+        measured |= vars(robustness)
+    return Outcome(
+        result.status,
+        storable(result.reason),
+        tuple(map(measured.get, METRICS)),
+        None if schedule is None else schedule.to_bytes(),
+    )
+
+
+def storable(reason: str) -> str:
+    """A plug-in's message may hold anything, and a text that cannot be stored would loop a run."""
+    return reason[:_REASON_LENGTH].replace("\x00", "").encode(errors="replace").decode()
+
+
+def _measured(result: Result, instance: Instance) -> dict[str, float | None]:
+    measured = {
+        "lower_bound": result.lower_bound,
+        "runtime_s": result.runtime_s,
+        "cpu_s": result.cpu_s,
+    }
+    if result.schedule is None:
+        return measured
+    periods = result.schedule.periods
+    return measured | {
+        "periods": periods,
+        "charging_time_s": periods * instance.physics.period_s,
+        "radiated_j": _radiated_j(result.schedule, instance) if periods else 0.0,
+        "periods_over_bound": periods / result.lower_bound if result.lower_bound else 1.0,
+    }
+
+
+def _radiated_j(schedule: Schedule, instance: Instance) -> float:
+    periods_on = schedule.repeats @ ~np.isnan(schedule.phases)
+    return float(periods_on @ instance.power_w) * instance.physics.period_s

@@ -1,0 +1,90 @@
+"""Reads a spec from a file or a preset, and puts the files that it names into it."""
+
+from collections.abc import Mapping
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from chargesweep.errors import InputError, unknown
+from chargesweep.files.documents import parse_document
+from chargesweep.files.harvesters import read_harvester
+from chargesweep.files.positions import read_positions
+from chargesweep.files.text import read_bytes
+from chargesweep.model.nodes import Role
+from chargesweep.model.parameters import Parameter
+from chargesweep.sweeps.spec import Spec, spec_from
+
+STARTER = "starter"
+"""The preset that an empty dashboard offers."""
+
+_FILE_KEYS = {
+    "file": Parameter("file", "string", ""),
+    "columns": Parameter("columns", "string", ""),
+    "scale": Parameter("scale", "number", 1.0),
+}
+
+
+def preset_texts() -> dict[str, str]:
+    """Each preset's TOML, by name."""
+    folder = files("chargesweep.sweeps") / "presets"
+    return {
+        file.name.removesuffix(".toml"): file.read_text(encoding="utf-8")
+        for file in sorted(folder.iterdir(), key=lambda file: file.name)
+        if file.name.endswith(".toml")
+    }
+
+
+def preset(name: str) -> Spec:
+    texts = preset_texts()
+    if name not in texts:
+        raise unknown("preset", name, texts)
+    return spec_from(parse_document(texts[name].encode(), f"{name}.toml"))
+
+
+def load_spec(source: str | Path | Mapping[str, Any] | Spec) -> Spec:
+    """A spec that is ready to send, from a file, a preset's name or a table.
+
+    This reads the files that the spec names, so it is for clients: never call it in a request.
+    """
+    if isinstance(source, Spec):
+        return source
+    if isinstance(source, Mapping):
+        return _with_points(source, Path())
+    path = Path(source)
+    if not path.suffix and len(path.parts) == 1 and not path.is_file():
+        return preset(str(source))
+    data = parse_document(read_bytes(path), str(path))
+    return _with_points({"name": path.stem, **data}, path.parent)
+
+
+def _with_points(data: Mapping[str, Any], folder: Path) -> Spec:
+    spec = spec_from(data)
+    site = dict(spec.site)
+    for name, value in site.items():
+        try:
+            site[name] = _part(name, value, folder)
+        except InputError as error:
+            raise error.within(f"site.{name}") from None
+    return spec_from({**data, "site": site}) if site else spec
+
+
+def _part(name: str, value: Any, folder: Path) -> Any:
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if hasattr(value, "to_dict"):
+        return value.to_dict()
+    if isinstance(value, str | Path):
+        value = {"file": str(value)}
+    if not (isinstance(value, Mapping) and "file" in value):
+        return value
+    keys = ["file"] if name == "harvester" else list(_FILE_KEYS)
+    for key in value:
+        if key not in keys:
+            raise unknown("key", key, keys)
+        _FILE_KEYS[key].check(value[key])
+    path = folder / Path(value["file"].replace("\\", "/")).expanduser()
+    if name == "harvester":
+        return read_harvester(path).to_dict()
+    role: Role = "chargers" if name == "chargers" else "sensors"
+    columns, scale = value.get("columns"), value.get("scale", 1.0)
+    return read_positions(path, role=role, columns=columns, scale=scale).to_dict()
