@@ -44,3 +44,7 @@ def unknown(kind: str, name: str, valid: Iterable[str], field: str = "") -> Inpu
     guess = f" Did you mean {close[0]!r}?" if close else ""
     choice = f"Choose from: {', '.join(names)}." if names else "There is none to set."
     return InputError(f"unknown {kind} {quoted(name)}.{guess} {choice}", field)
+
+
+class UnavailableError(ChargesweepError):
+    """A server cannot be reached just now. Trying again later may work. The API answers 503."""

@@ -1,0 +1,57 @@
+"""Settings, read from CHARGESWEEP_* environment variables."""
+
+import re
+from pathlib import Path
+
+import platformdirs
+from pydantic import Field, ValidationError
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from chargesweep.errors import InputError
+
+_EXAMPLES = {
+    "database_url": "postgresql://chargesweep:PASSWORD@db.example.org/chargesweep",
+    "broker_url": "redis://:PASSWORD@redis.example.org:6379/0",
+    "secret_key": "the output of `openssl rand -hex 32`",
+}
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(
+        env_prefix="CHARGESWEEP_", env_ignore_empty=True, frozen=True, hide_input_in_errors=True
+    )
+
+    home: Path = Field(default_factory=lambda: platformdirs.user_data_path("chargesweep"))
+    database_url: str = Field("", repr=False)
+    broker_url: str = Field("", repr=False)
+    url: str = Field("", repr=False)
+    token: str = Field("", repr=False)
+    secret_key: str = Field("", repr=False)
+    behind_proxy: bool = False
+    """Trust one proxy's X-Forwarded-* headers, and send cookies over HTTPS only."""
+    lease_s: float = Field(30, ge=1, le=3600)
+    """How long a silent worker keeps its runs before another may take them."""
+
+    def required(self, name: str) -> str:
+        """A setting that a team installation cannot do without. None has a default."""
+        value: str = getattr(self, name)
+        if not value:
+            raise InputError(
+                f"CHARGESWEEP_{name.upper()} is not set. Set it to something like "
+                f"{_EXAMPLES[name]}, or use `chargesweep up` to run everything on this machine."
+            )
+        return value
+
+
+def load_settings() -> Settings:
+    try:
+        return Settings()
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(f"{first['msg']}.", f"CHARGESWEEP_{first['loc'][0]}".upper()) from None
+
+
+def without_password(text: str) -> str:
+    """Text with the password of every URL in it masked, for logs and messages."""
+    masked = re.sub(r"(://[^\s:/@]*:)\S*@", r"\1***@", text)
+    return re.sub(r"(?i)(password=)[^\s&]+", r"\1***", masked)

@@ -1,0 +1,126 @@
+"""A sweep's results as arrays.
+
+Reading a million rows takes seconds, so each full block of finished runs is also kept packed, a
+column at a time. A chart then reads a few packed columns, and rows only for the rest.
+"""
+
+import zlib
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import sqlalchemy as sa
+from numpy.typing import NDArray
+
+from chargesweep.model.result import CODES, Status
+from chargesweep.store.database import Database
+from chargesweep.store.plans import plan_in
+from chargesweep.store.tables import blocks, lanes, results, run_id, runs, runs_of, sweeps, workers
+from chargesweep.sweeps.metrics import METRICS
+from chargesweep.sweeps.outcomes import Results
+
+BLOCK = 8_192
+_TYPES = {"status": "i1", "worker_id": "<i4"} | dict.fromkeys(METRICS, "<f8")
+
+Columns = dict[str, NDArray[Any]]
+
+
+def load_results(database: Database, sweep_id: int, metrics: Iterable[str] = METRICS) -> Results:
+    """The sweep as it stands, with the named metrics."""
+    names = ["status", "worker_id", *dict.fromkeys(metrics)]
+    with database.read() as connection:
+        plan = plan_in(connection, sweep_id)
+        columns = _empty(names, plan.total)
+        wanted = sa.select(blocks).where(blocks.c.sweep_id == sweep_id, blocks.c.name.in_(names))
+        packed = 0
+        for block in connection.execute(wanted):
+            start = block.number * BLOCK
+            values = np.frombuffer(zlib.decompress(block.data), _TYPES[block.name])
+            columns[block.name][start : start + BLOCK] = values
+            packed = max(packed, start + BLOCK)
+        sweep = connection.execute(sa.select(sweeps).where(sweeps.c.id == sweep_id)).one()
+        for start in range(packed, sweep.expanded, 8 * BLOCK):
+            part = {name: column[start : start + 8 * BLOCK] for name, column in columns.items()}
+            _fill(connection, sweep_id, start, part)
+        used = np.flatnonzero(np.bincount(columns["worker_id"])).tolist()
+        machines = sa.select(workers.c.id, workers.c.cpu_model).where(workers.c.id.in_(used))
+        cpu_models = {row.id: row.cpu_model for row in connection.execute(machines)}
+    shape = (plan.repetitions, plan.points, len(plan.algorithms))
+    cubes = {name: column.reshape(shape) for name, column in columns.items()}
+    status, worker = cubes.pop("status"), cubes.pop("worker_id")
+    if sweep.state == "cancelled":
+        status[status == CODES[Status.QUEUED]] = CODES[Status.CANCELLED]
+    return Results(plan, status, cubes, worker, cpu_models)
+
+
+def pack(database: Database) -> bool:
+    """Pack one block whose runs have all finished. False if there is none."""
+    done = (
+        sa.select(sa.func.sum(lanes.c.total - lanes.c.queued - lanes.c.running))
+        .where(lanes.c.sweep_id == sweeps.c.id)
+        .scalar_subquery()
+    )
+    end = (sweeps.c.packed + 1) * BLOCK
+    likely = sa.select(sweeps.c.id, sweeps.c.packed).where(
+        sweeps.c.state != "deleted", sweeps.c.expanded >= end, done >= end
+    )
+    with database.read() as connection:
+        ready = [row for row in connection.execute(likely).all() if _finished(connection, *row)]
+    for sweep_id, number in ready:
+        still = likely.where(sweeps.c.id == sweep_id, sweeps.c.packed == number)
+        with database.write() as connection:
+            locked = still.with_for_update(of=sweeps, key_share=True, skip_locked=True)
+            if connection.execute(locked).first() and _finished(connection, sweep_id, number):
+                _pack_block(connection, sweep_id, number)
+                return True
+    return False
+
+
+def unpack_from(connection: sa.Connection, sweep_id: int, position: int) -> None:
+    """Drop the blocks from this run's on, because it has changed. Hold the sweep's row lock."""
+    number = position // BLOCK
+    connection.execute(
+        blocks.delete().where(blocks.c.sweep_id == sweep_id, blocks.c.number >= number)
+    )
+    ahead = sweeps.update().where(sweeps.c.id == sweep_id, sweeps.c.packed > number)
+    connection.execute(ahead.values(packed=number))
+
+
+def _finished(connection: sa.Connection, sweep_id: int, number: int) -> bool:
+    within = runs_of(sweep_id, number * BLOCK, (number + 1) * BLOCK)
+    return connection.scalar(sa.select(sa.func.count(runs.c.result_id)).where(within)) == BLOCK
+
+
+def _pack_block(connection: sa.Connection, sweep_id: int, number: int) -> None:
+    columns = _empty(list(_TYPES), BLOCK)
+    _fill(connection, sweep_id, number * BLOCK, columns)
+    rows = [
+        {
+            "sweep_id": sweep_id,
+            "number": number,
+            "name": name,
+            "data": zlib.compress(column.data, 1),
+        }
+        for name, column in columns.items()
+    ]
+    connection.execute(blocks.insert(), rows)
+    connection.execute(sweeps.update().where(sweeps.c.id == sweep_id).values(packed=number + 1))
+
+
+def _empty(names: Sequence[str], size: int) -> Columns:
+    blank = {"status": CODES[Status.QUEUED], "worker_id": 0}
+    return {name: np.full(size, blank.get(name, np.nan), _TYPES[name]) for name in names}
+
+
+def _fill(connection: sa.Connection, sweep_id: int, start: int, columns: Columns) -> None:
+    """Copy the finished runs from ``start`` on into the columns."""
+    rows = connection.execute(
+        sa.select(runs.c.id, *(results.c[name] for name in columns))
+        .join_from(runs, results)
+        .where(runs_of(sweep_id, start, start + len(columns["status"])))
+    ).all()
+    if rows:
+        ids, *fetched = zip(*rows, strict=True)
+        places = np.array(ids) - run_id(sweep_id, start)
+        for column, values in zip(columns.values(), fetched, strict=True):
+            column[places] = np.array(values, column.dtype)

@@ -1,0 +1,190 @@
+"""Sweeps and how far they have come. Only the lanes' counts are read, never the runs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, get_args
+
+import sqlalchemy as sa
+
+from chargesweep.model.result import Status
+from chargesweep.store.database import Database
+from chargesweep.store.fleet import live_workers
+from chargesweep.store.plans import is_sweep, no_sweep, tags_in
+from chargesweep.store.tables import COUNTED, batches, lanes, sweeps, users
+
+SweepStatus = Literal["queued", "running", "paused", "finished", "cancelled"]
+SWEEP_STATUSES: tuple[SweepStatus, ...] = get_args(SweepStatus)
+
+
+@dataclass(frozen=True)
+class SweepSummary:
+    id: int
+    name: str
+    owner: str
+    owner_id: int
+    status: SweepStatus
+    priority: int
+    notes: str
+    tags: list[str]
+    algorithms: list[str]
+    runs: dict[str, int]
+    """``total``, and the count of every status."""
+    done: int
+    reused: int
+    worker_time_s: float
+    time_left_s: float | None
+    created_at: float
+    finished_at: float | None
+    blocked: str
+    """Why waiting runs cannot start, or nothing."""
+
+
+@dataclass(frozen=True)
+class SweepFilter:
+    text: str = ""
+    """Looked for in the name, the notes and the tags."""
+    owner: str = ""
+    status: SweepStatus | None = None
+    algorithm: str = ""
+    tag: str = ""
+
+
+def _total(counted: sa.ColumnElement[Any]) -> sa.ScalarSelect[Any]:
+    return sa.select(sa.func.sum(counted)).where(lanes.c.sweep_id == sweeps.c.id).scalar_subquery()
+
+
+_STATUS = sa.case(
+    (_total(lanes.c.queued + lanes.c.running) == 0, "finished"),
+    (sweeps.c.state != "active", sweeps.c.state),
+    (_total(lanes.c.total - lanes.c.queued - lanes.c.reused) == 0, "queued"),
+    else_="running",
+)
+_SWEEPS = (
+    sa.select(sweeps, users.c.name.label("owner"), _STATUS.label("status"))
+    .join_from(sweeps, users)
+    .where(sweeps.c.state != "deleted")
+)
+
+
+def get_sweep(database: Database, sweep_id: int) -> SweepSummary:
+    with database.read() as connection:
+        found = _summaries(connection, _SWEEPS.where(is_sweep(sweep_id)))
+    if not found:
+        raise no_sweep(sweep_id)
+    return found[0]
+
+
+def list_sweeps(
+    database: Database, wanted: SweepFilter | None = None, offset: int = 0, limit: int = 50
+) -> tuple[list[SweepSummary], int]:
+    """One page of the matching sweeps, the newest first, and how many match."""
+    query = _SWEEPS.where(*_conditions(wanted or SweepFilter()))
+    with database.read() as connection:
+        count = connection.scalar(query.with_only_columns(sa.func.count(sweeps.c.id))) or 0
+        page = query.order_by(sweeps.c.id.desc()).offset(min(offset, count)).limit(limit)
+        return _summaries(connection, page), count
+
+
+def totals(database: Database) -> tuple[dict[str, int], dict[str, int]]:
+    """How many sweeps have each status, and how many runs."""
+    statuses = _SWEEPS.subquery()
+    sums = [sa.func.sum(lanes.c[name]).label(name) for name in COUNTED.values()]
+    by_state = sa.select(sweeps.c.state, *sums).join_from(lanes, sweeps).group_by(sweeps.c.state)
+    with database.read() as connection:
+        by_status = sa.select(statuses.c.status, sa.func.count()).group_by(statuses.c.status)
+        counted = {status: count for status, count in connection.execute(by_status)}  # noqa: C416
+        groups = connection.execute(by_state.where(sweeps.c.state != "deleted")).all()
+    each = [_run_counts([group], group.state) for group in groups]
+    return (
+        {status: counted.get(status, 0) for status in SWEEP_STATUSES},
+        {status.value: sum(counts[status] for counts in each) for status in Status},
+    )
+
+
+def _conditions(wanted: SweepFilter) -> list[sa.ColumnElement[bool]]:
+    if "\x00" in wanted.text + wanted.owner + wanted.algorithm + wanted.tag:
+        return [sa.false()]
+    searched = sweeps.c.name + "\n" + sweeps.c.notes + "\n" + sweeps.c.tags
+    listed = sa.exists().where(
+        lanes.c.sweep_id == sweeps.c.id, lanes.c.scheduler == wanted.algorithm
+    )
+    conditions = [
+        (wanted.text, searched.icontains(wanted.text, autoescape=True)),
+        (wanted.owner, users.c.name == wanted.owner),
+        (wanted.status, wanted.status == _STATUS),
+        (wanted.algorithm, listed),
+        (wanted.tag, ("\n" + sweeps.c.tags + "\n").icontains(f"\n{wanted.tag}\n", autoescape=True)),
+    ]
+    return [condition for given, condition in conditions if given]
+
+
+def _summaries(connection: sa.Connection, query: sa.Select[Any]) -> list[SweepSummary]:
+    rows = connection.execute(query).all()
+    held = sa.select(sa.func.count()).where(batches.c.lane_id == lanes.c.id).scalar_subquery()
+    all_lanes = connection.execute(
+        sa.select(lanes, held.label("slots"))
+        .where(lanes.c.sweep_id.in_([row.id for row in rows]))
+        .order_by(lanes.c.id)
+    ).all()
+    offered = {each for _, offer in live_workers(connection) for each in offer.requirements}
+    return [
+        _summary(row, [lane for lane in all_lanes if lane.sweep_id == row.id], offered)
+        for row in rows
+        if any(lane.sweep_id == row.id for lane in all_lanes)
+    ]
+
+
+def _summary(row: sa.Row[Any], its_lanes: list[sa.Row[Any]], offered: set[str]) -> SweepSummary:
+    counts = _run_counts(its_lanes, row.state)
+    waiting = sum(lane.queued + lane.running for lane in its_lanes)
+    # The lanes were read a moment after the sweep, and the status must agree with the counts.
+    status = "finished" if not waiting else "running" if row.status == "finished" else row.status
+    blocked = _blocked(its_lanes, offered) if row.state == "active" else ""
+    return SweepSummary(
+        id=row.id,
+        name=row.name,
+        owner=row.owner,
+        owner_id=row.owner_id,
+        status=status,
+        priority=row.priority,
+        notes=row.notes,
+        tags=tags_in(row.tags),
+        algorithms=[lane.label for lane in its_lanes],
+        runs={"total": row.total} | counts,
+        done=row.total - waiting,
+        reused=sum(lane.reused for lane in its_lanes),
+        worker_time_s=sum(lane.work_s for lane in its_lanes),
+        time_left_s=_time_left_s(its_lanes) if status == "running" and not blocked else None,
+        created_at=row.created_at,
+        finished_at=None if waiting else max(lane.changed_at for lane in its_lanes),
+        blocked=blocked,
+    )
+
+
+def _run_counts(its_lanes: Sequence[sa.Row[Any]], state: str) -> dict[str, int]:
+    counts = {status.value: 0 for status in Status}
+    for status, column in COUNTED.items():
+        shown = Status.CANCELLED if status == Status.QUEUED and state == "cancelled" else status
+        counts[shown] += sum(getattr(lane, column) for lane in its_lanes)
+    return counts
+
+
+def _time_left_s(its_lanes: list[sa.Row[Any]]) -> float | None:
+    """Each algorithm's mean cost so far, over the slots that the sweep holds now."""
+    unfinished = [lane for lane in its_lanes if lane.queued + lane.running]
+    if not all(lane.computed for lane in unfinished):
+        return None
+    work_s = sum((lane.queued + lane.running) * lane.work_s / lane.computed for lane in unfinished)
+    return float(work_s / max(1, sum(lane.slots for lane in its_lanes)))
+
+
+def _blocked(its_lanes: list[sa.Row[Any]], offered: set[str]) -> str:
+    lacking = {lane.requirement for lane in its_lanes if lane.queued} - offered
+    if not lacking:
+        return ""
+    if not offered:
+        return "No worker is running. Start one with `chargesweep worker` or `chargesweep up`."
+    return (
+        f"No worker has {' or '.join(sorted(lacking))}. Start a worker with that release or "
+        "plug-in, or extend this sweep to run it with the versions that the workers have."
+    )

@@ -1,0 +1,170 @@
+"""A sweep's runs: all in order, a sorted page of them, or one in full."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import sqlalchemy as sa
+
+from chargesweep.errors import NotFoundError, unknown
+from chargesweep.model.result import CODES, STATUSES, Status
+from chargesweep.model.schedule import Schedule
+from chargesweep.store.database import Database
+from chargesweep.store.plans import is_sweep, no_sweep, plan_in
+from chargesweep.store.tables import POSITIONS, results, run_id, runs, runs_of, sweeps, workers
+from chargesweep.sweeps.metrics import METRICS
+from chargesweep.sweeps.outcomes import Run
+from chargesweep.sweeps.plan import Plan
+
+SORT_KEYS = ("position", "repetition", "point", "algorithm", "status", *METRICS)
+_CHUNK = 2_000
+_DETAILS = (
+    results.c.origin,
+    results.c.finished_at,
+    results.c.reason,
+    workers.c.host,
+    workers.c.cpu_model,
+    workers.c.package_version,
+    *(results.c[name] for name in METRICS),
+)
+_BY_WORKER = results.c.worker_id == workers.c.id
+_RUNS = sa.select(
+    runs.c.id, runs.c.status, sa.func.coalesce(results.c.attempts, runs.c.attempts), *_DETAILS
+).select_from(runs.outerjoin(results).outerjoin(workers, _BY_WORKER))
+
+
+@dataclass(frozen=True)
+class RunFilter:
+    """``algorithm`` and ``point`` are indices into the plan."""
+
+    status: Status | None = None
+    algorithm: int | None = None
+    point: int | None = None
+
+
+@dataclass(frozen=True)
+class RunDetail:
+    run: Run
+    schedule: Schedule | None
+    history: list[Run]
+    """Its earlier failures, the oldest first."""
+    rivals: list[Run]
+    """Every algorithm's run on this deployment, this one included."""
+
+
+def all_runs(database: Database, sweep_id: int) -> Iterator[Run]:
+    """In order of position, in short transactions and constant memory."""
+    start, total = 0, 1
+    while start < total:
+        with database.read() as connection:
+            total, waiting = _state(connection, sweep_id)
+            chunk = _between(connection, sweep_id, start, min(start + _CHUNK, total), waiting)
+        yield from chunk
+        start += _CHUNK
+
+
+def page_of_runs(
+    database: Database,
+    sweep_id: int,
+    wanted: RunFilter | None = None,
+    sort: str = "position",
+    descending: bool = False,
+    offset: int = 0,
+    limit: int = 50,
+) -> tuple[list[Run], int]:
+    """One page of the matching runs that have rows so far, and how many match."""
+    if sort not in SORT_KEYS:
+        raise unknown("column", sort, SORT_KEYS, "sort")
+    with database.read() as connection:
+        plan = plan_in(connection, sweep_id)
+        _, waiting = _state(connection, sweep_id)
+        keys = _keys(plan)
+        conditions = [runs_of(sweep_id), *_matching(wanted or RunFilter(), plan, waiting)]
+        count = connection.scalar(sa.select(sa.func.count(runs.c.id)).where(*conditions)) or 0
+        key = keys[sort].desc() if descending else keys[sort].asc()
+        # Ids first, so that only the page's rows are joined in full.
+        ids = connection.scalars(
+            sa.select(runs.c.id)
+            .select_from(runs.outerjoin(results) if sort in METRICS else runs)
+            .where(*conditions)
+            .order_by(key.nulls_last() if sort in METRICS else key, runs.c.id)
+            .offset(min(offset, count))
+            .limit(limit)
+        ).all()
+        rows = {row.id: row for row in connection.execute(_RUNS.where(runs.c.id.in_(ids)))}
+    return [_run(rows[id], waiting) for id in ids if id in rows], count
+
+
+def run_detail(database: Database, sweep_id: int, position: int) -> RunDetail:
+    with database.read() as connection:
+        plan = plan_in(connection, sweep_id)
+        total, waiting = _state(connection, sweep_id)
+        if not 0 <= position < total:
+            raise NotFoundError(f"Sweep {sweep_id} has runs 0 to {total - 1:,}, not {position}.")
+        column = position % len(plan.algorithms)
+        first = position - column
+        rivals = _between(connection, sweep_id, first, first + len(plan.algorithms), waiting)
+        this = runs.c.id == run_id(sweep_id, position)
+        stored = connection.scalar(sa.select(results.c.schedule).join(runs).where(this))
+        earlier = connection.execute(
+            sa.select(runs.c.id, results.c.status, results.c.attempts, *_DETAILS)
+            .select_from(runs.join(results, results.c.key == runs.c.key).join(workers, _BY_WORKER))
+            .where(this, results.c.origin == runs.c.id)
+            .where(results.c.id.is_distinct_from(runs.c.result_id))
+            .order_by(results.c.id)
+        )
+        history = [_run(row, waiting) for row in earlier]
+    schedule = None if stored is None else Schedule.from_bytes(stored)
+    return RunDetail(rivals[column], schedule, history, rivals)
+
+
+def _state(connection: sa.Connection, sweep_id: int) -> tuple[int, Status]:
+    """The number of runs, and how a queued one shows."""
+    row = connection.execute(sa.select(sweeps.c.total, sweeps.c.state).where(is_sweep(sweep_id)))
+    if (sweep := row.first()) is None:
+        raise no_sweep(sweep_id)
+    return sweep.total, Status.CANCELLED if sweep.state == "cancelled" else Status.QUEUED
+
+
+def _between(
+    connection: sa.Connection, sweep_id: int, start: int, stop: int, waiting: Status
+) -> list[Run]:
+    rows = connection.execute(_RUNS.where(runs_of(sweep_id, start, stop)).order_by(runs.c.id))
+    found = [_run(row, waiting) for row in rows.all()]
+    return found + [Run(position, waiting) for position in range(start + len(found), stop)]
+
+
+def _run(row: sa.Row[Any], waiting: Status) -> Run:
+    id, code, attempts, origin, finished_at, reason, host, cpu_model, version, *values = row
+    position, status = id % POSITIONS, STATUSES[code]
+    if origin is None:
+        return Run(position, waiting if status == Status.QUEUED else status, attempts=attempts)
+    provenance = (finished_at, host, cpu_model, version)
+    return Run(position, status, reason, tuple(values), attempts, origin != id, *provenance)
+
+
+def _keys(plan: Plan) -> dict[str, sa.ColumnElement[Any]]:
+    cell = (runs.c.id % POSITIONS) % plan.cells
+    return {
+        "position": runs.c.id,
+        "repetition": runs.c.id,
+        "point": cell // len(plan.algorithms),
+        "algorithm": cell % len(plan.algorithms),
+        "status": runs.c.status,
+        **{name: results.c[name] for name in METRICS},
+    }
+
+
+def _matching(wanted: RunFilter, plan: Plan, waiting: Status) -> list[sa.ColumnElement[bool]]:
+    keys = _keys(plan)
+    conditions = [
+        keys[name] == index if 0 <= index < plan.cells else sa.false()
+        for name, index in (("algorithm", wanted.algorithm), ("point", wanted.point))
+        if index is not None
+    ]
+    if wanted.status in (Status.QUEUED, Status.CANCELLED):
+        queued = runs.c.status == CODES[Status.QUEUED]
+        conditions.append(queued if wanted.status == waiting else sa.false())
+    elif wanted.status is not None:
+        conditions.append(runs.c.status == CODES[wanted.status])
+    return conditions

@@ -1,0 +1,105 @@
+"""Stores a new sweep, and turns its runs into rows a chunk at a time."""
+
+import json
+from collections import defaultdict
+
+import sqlalchemy as sa
+
+from chargesweep.model.result import CODES, Status
+from chargesweep.store import bulk
+from chargesweep.store.database import Database, Now
+from chargesweep.store.lanes import move
+from chargesweep.store.plans import plan_in
+from chargesweep.store.reuse import reusable
+from chargesweep.store.tables import lanes, run_id, runs, specs, sweeps
+from chargesweep.sweeps.offers import requirement
+from chargesweep.sweeps.plan import Plan
+from chargesweep.sweeps.spec import Spec
+
+CHUNK = 4_000
+
+
+def submit(database: Database, spec: Spec, plan: Plan, owner_id: int) -> int:
+    """Commit the sweep with its first chunk of runs, and return its id. Then wake the workers."""
+    with database.write() as connection:
+        sweep_id: int = connection.execute(
+            sweeps.insert()
+            .values(
+                owner_id=owner_id,
+                name=spec.name,
+                notes=spec.notes,
+                tags="\n".join(dict.fromkeys(spec.tags)),
+                state="active",
+                priority=spec.priority,
+                total=plan.total,
+                points=plan.points,
+                reuse=plan.reuse,
+                created_at=Now(),
+            )
+            .returning(sweeps.c.id)
+        ).scalar_one()
+        texts = {"spec": json.dumps(spec.to_dict()), "plan": plan.to_json()}
+        connection.execute(specs.insert().values(sweep_id=sweep_id, **texts))
+        each = plan.repetitions * plan.points
+        for algorithm in plan.algorithms:
+            connection.execute(
+                lanes.insert().values(
+                    sweep_id=sweep_id,
+                    label=algorithm.label,
+                    scheduler=algorithm.name,
+                    requirement=requirement(algorithm.name, algorithm.version, plan.model_version),
+                    total=each,
+                    queued=each,
+                )
+            )
+        _add_chunk(connection, sweep_id, plan, 0)
+    return sweep_id
+
+
+def expand(database: Database, sweep_id: int | None = None) -> bool:
+    """Add one chunk to this sweep, or to the active one with the fewest rows. False if none."""
+    waiting = sa.select(sweeps.c.id, sweeps.c.expanded).where(
+        sweeps.c.state == "active", sweeps.c.expanded < sweeps.c.total
+    )
+    if sweep_id is not None:
+        waiting = waiting.where(sweeps.c.id == sweep_id)
+    with database.read() as connection:
+        if connection.execute(waiting.limit(1)).first() is None:
+            return False
+    # Whoever needs one sweep's rows waits for a colleague's chunk; others move on.
+    locked = waiting.with_for_update(key_share=True, skip_locked=sweep_id is None)
+    with database.write() as connection:
+        row = connection.execute(locked.order_by(sweeps.c.expanded).limit(1)).first()
+        if row is not None:
+            _add_chunk(connection, row.id, plan_in(connection, row.id), row.expanded)
+    return row is not None or sweep_id is not None
+
+
+def _add_chunk(connection: sa.Connection, sweep_id: int, plan: Plan, start: int) -> None:
+    positions = range(start, min(start + CHUNK, plan.total))
+    lane_ids = connection.scalars(
+        sa.select(lanes.c.id).where(lanes.c.sweep_id == sweep_id).order_by(lanes.c.id)
+    ).all()
+    keys = [plan.key(position) for position in positions]
+    found = reusable(connection, plan, keys)
+    result_ids, statuses = zip(
+        *(found.get(key, (None, Status.QUEUED)) for key in keys), strict=True
+    )
+    lane_of = [lane_ids[position % len(lane_ids)] for position in positions]
+    columns = {
+        "id": range(run_id(sweep_id, start), run_id(sweep_id, positions.stop)),
+        "lane_id": lane_of,
+        "key": keys,
+        "status": [CODES[status] for status in statuses],
+        "result_id": result_ids,
+    }
+    bulk.insert(connection, runs, columns)
+    reused = defaultdict(list)
+    for lane_id, status in zip(lane_of, statuses, strict=True):
+        if status != Status.QUEUED:
+            reused[lane_id].append(status)
+    for lane_id, ends in sorted(reused.items()):
+        move(connection, lane_id, Status.QUEUED, ends, reused=len(ends))
+    connection.execute(
+        sweeps.update().where(sweeps.c.id == sweep_id).values(expanded=positions.stop)
+    )

@@ -1,0 +1,211 @@
+"""The schema. Times are seconds since 1970 on the database's clock."""
+
+from typing import Any
+
+import sqlalchemy as sa
+
+from chargesweep.model.result import CODES, Status
+from chargesweep.sweeps.metrics import METRICS
+
+metadata = sa.MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_name)s",
+        "ck": "ck_%(table_name)s_%(constraint_name)s",
+        "ix": "ix_%(table_name)s_%(column_0_name)s",
+    }
+)
+_BigId = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
+
+COUNTED = {status: status.name.lower() for status in Status if status != Status.CANCELLED}
+"""The lane's column that counts each status. A cancelled run is a cancelled sweep's queued one."""
+
+
+def _column(name: str, *arguments: Any, **options: Any) -> sa.Column[Any]:
+    return sa.Column(name, *arguments, nullable=False, **options)
+
+
+def _counter(name: str, kind: Any = sa.Integer) -> sa.Column[Any]:
+    return _column(name, kind, server_default="0")
+
+
+def _where(condition: str) -> dict[str, Any]:
+    return {"postgresql_where": sa.text(condition), "sqlite_where": sa.text(condition)}
+
+
+users = sa.Table(
+    "users",
+    metadata,
+    _column("id", sa.Integer, primary_key=True),
+    _column("name", sa.Text, unique=True),
+    sa.Column("password_hash", sa.Text),
+    _column("admin", sa.Boolean, server_default=sa.false()),
+    _column("disabled", sa.Boolean, server_default=sa.false()),
+    _counter("session_epoch"),  # Raising it ends all of the user's logins.
+    _column("created_at", sa.Double),
+    _counter("share_s", sa.Double),  # Worker time, on the fair-share clock of claims.py.
+    _counter("share_at_claim_s", sa.Double),
+)
+
+tokens = sa.Table(
+    "tokens",
+    metadata,
+    _column("id", sa.Integer, primary_key=True),
+    _column("user_id", sa.ForeignKey("users.id"), index=True),
+    _column("name", sa.Text),
+    _column("digest", sa.Text, unique=True),
+    _column("created_at", sa.Double),
+    sa.Column("used_at", sa.Double),
+    sqlite_autoincrement=True,
+)
+
+login_attempts = sa.Table(
+    "login_attempts",
+    metadata,
+    _column("id", _BigId, primary_key=True),
+    _column("name", sa.Text),
+    _column("address", sa.Text),
+    _column("at", sa.Double, index=True),
+)
+
+sweeps = sa.Table(
+    "sweeps",
+    metadata,
+    _column("id", sa.Integer, primary_key=True),
+    _column("owner_id", sa.ForeignKey("users.id")),
+    _column("name", sa.Text),
+    _column("notes", sa.Text),
+    _column("tags", sa.Text),  # One a line.
+    _column("state", sa.Text),
+    _column("priority", sa.Integer),
+    _column("total", sa.Integer),
+    _column("points", sa.Integer),
+    _column("reuse", sa.Boolean),
+    _counter("expanded"),  # Runs below this position have rows.
+    _counter("packed"),  # Blocks below this number exist.
+    _column("created_at", sa.Double),
+    sa.CheckConstraint("state IN ('active', 'paused', 'cancelled', 'deleted')", name="state"),
+    sqlite_autoincrement=True,
+)
+
+# Apart from the sweep's row, which is read and updated often: a site makes these large.
+specs = sa.Table(
+    "specs",
+    metadata,
+    _column("sweep_id", sa.ForeignKey("sweeps.id"), primary_key=True),
+    _column("spec", sa.Text),
+    _column("plan", sa.Text),
+)
+
+# A lane is one algorithm of one sweep: the unit that is claimed from, counted and timed.
+lanes = sa.Table(
+    "lanes",
+    metadata,
+    _column("id", sa.Integer, primary_key=True),
+    _column("sweep_id", sa.ForeignKey("sweeps.id"), index=True),
+    _column("label", sa.Text),
+    _column("scheduler", sa.Text),
+    _column("requirement", sa.Text),
+    _column("total", sa.Integer),
+    *(_counter(name) for name in COUNTED.values()),
+    _counter("reused"),
+    _counter("computed"),
+    _counter("work_s", sa.Double),
+    sa.Column("changed_at", sa.Double),
+    sa.CheckConstraint(f"{' + '.join(COUNTED.values())} = total", name="counts"),
+    sa.CheckConstraint("queued >= 0 AND running >= 0", name="open"),
+    sqlite_autoincrement=True,
+)
+
+workers = sa.Table(
+    "workers",
+    metadata,
+    _column("id", sa.Integer, primary_key=True),
+    _column("queue", sa.Text, unique=True),
+    _column("host", sa.Text),
+    _column("pid", sa.Integer),
+    _column("cpu_model", sa.Text),
+    _column("package_version", sa.Text),
+    _column("concurrency", sa.Integer),
+    _column("offer", sa.Text),
+    _column("started_at", sa.Double),
+    _column("seen_at", sa.Double),
+    _column("alive_until", sa.Double, index=True),
+    _counter("runs_done", sa.BigInteger),
+    _counter("runs_per_s", sa.Double),
+)
+
+batches = sa.Table(
+    "batches",
+    metadata,
+    _column("token", sa.BigInteger, primary_key=True, autoincrement=False),
+    _column("lane_id", sa.ForeignKey("lanes.id")),
+    _column("worker_id", sa.ForeignKey("workers.id")),
+    _column("size", sa.Integer),
+    _counter("reports"),
+    _column("claimed_at", sa.Double),
+    _column("expires_at", sa.Double),
+)
+
+# Never updated. Sweeps share these rows by key; ``origin`` is the run that computed one.
+results = sa.Table(
+    "results",
+    metadata,
+    _column("id", _BigId, primary_key=True),
+    _column("origin", sa.BigInteger),
+    _column("finished_at", sa.Double),
+    _column("time_limit_s", sa.Double),
+    *(sa.Column(name, sa.Double) for name in METRICS),
+    _column("memory_limit_mb", sa.Integer),
+    _column("worker_id", sa.Integer),  # No foreign key: workers are kept, and checks cost time.
+    _column("status", sa.SmallInteger),
+    _column("attempts", sa.SmallInteger),
+    _column("key", sa.LargeBinary, index=True),
+    _column("reason", sa.Text),
+    sa.Column("schedule", sa.LargeBinary),
+)
+
+_QUEUED, _RUNNING = CODES[Status.QUEUED], CODES[Status.RUNNING]
+runs = sa.Table(
+    "runs",
+    metadata,
+    _column("id", _BigId, primary_key=True, autoincrement=False),  # See run_id.
+    sa.Column("token", sa.BigInteger),
+    sa.Column("result_id", _BigId, sa.ForeignKey("results.id")),
+    _column("lane_id", sa.Integer),
+    _column("status", sa.SmallInteger),
+    _counter("attempts", sa.SmallInteger),
+    _column("key", sa.LargeBinary),
+    sa.CheckConstraint(f"(status = {_RUNNING}) = (token IS NOT NULL)", name="token"),
+    sa.CheckConstraint(f"(status > {_RUNNING}) = (result_id IS NOT NULL)", name="result"),
+    sa.Index("ix_runs_queued", "lane_id", "id", **_where(f"status = {_QUEUED}")),
+    sa.Index("ix_runs_running", "key", **_where(f"status = {_RUNNING}")),
+    sa.Index("ix_runs_result_id", "result_id", **_where("result_id IS NOT NULL")),
+)
+
+# A copy of finished runs, a column at a time, which can always be made again. See blocks.py.
+blocks = sa.Table(
+    "blocks",
+    metadata,
+    _column("sweep_id", sa.ForeignKey("sweeps.id"), primary_key=True),
+    _column("name", sa.Text, primary_key=True),
+    _column("number", sa.Integer, primary_key=True),
+    _column("data", sa.LargeBinary),
+)
+
+POSITIONS = 2**32
+
+
+def run_id(sweep_id: int, position: int) -> int:
+    """One number for both, so that a sweep's runs are one range of the primary key."""
+    return sweep_id * POSITIONS + position
+
+
+def runs_of(sweep_id: int, start: int = 0, stop: int = POSITIONS) -> sa.ColumnElement[bool]:
+    return runs.c.id.between(run_id(sweep_id, start), run_id(sweep_id, stop) - 1)
+
+
+def has_status(status: Status, table: sa.FromClause = runs) -> sa.ColumnElement[bool]:
+    """With the code written out, since a bound value would hide the partial indexes."""
+    return table.c.status == sa.literal_column(str(CODES[status]))
