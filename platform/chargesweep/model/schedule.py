@@ -38,6 +38,14 @@ class Schedule:
             counts = given.astype(np.int64)
         vars(self).update(phases=angles, repeats=counts)
 
+    @classmethod
+    def unchecked(cls, phases: Floats, repeats: Ints) -> "Schedule":
+        """Take over a kernel's own C-ordered arrays. Checking them would rival a short run."""
+        schedule = cls.__new__(cls)
+        phases.setflags(write=False)
+        vars(schedule).update(phases=phases, repeats=repeats)
+        return schedule
+
     @property
     def periods(self) -> int:
         return int(self.repeats.sum())

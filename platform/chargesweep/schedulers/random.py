@@ -1,0 +1,85 @@
+"""The random baseline of Ma et al. (2019), section 7.2."""
+
+from typing import Annotated
+
+import numpy as np
+
+from chargesweep.limits import MAX_PERIODS
+from chargesweep.model.arrays import Floats, Ints
+from chargesweep.model.instance import Instance
+from chargesweep.model.parameters import About
+from chargesweep.model.schedule import Schedule
+from chargesweep.schedulers.base import scheduler
+from chargesweep.schedulers.charging import (
+    Outcome,
+    add_field,
+    begin,
+    charge,
+    outcome,
+    schedule_of,
+    switch_all_off,
+)
+from chargesweep.schedulers.compiling import kernel
+from chargesweep.schedulers.covers import Covers, covers_of
+from chargesweep.schedulers.gains import TIE
+from chargesweep.schedulers.problem import problem_of
+
+
+@scheduler(phases="fixed")
+def random(
+    instance: Instance,
+    rng: np.random.Generator,
+    *,
+    beta: Annotated[float, About("Share of the useful chargers that are on", low=0, high=1)] = 0.8,
+) -> Schedule:
+    """Switches on a random share of the chargers that cover an unfilled sensor."""
+    # Handing the generator itself to a kernel would take longer than a whole default run.
+    seed = int(rng.random() * 2**32)
+    return schedule_of(instance, _periods(*problem_of(instance), float(beta), seed))
+
+
+@kernel
+def _periods(
+    real: Floats,
+    imag: Floats,
+    need: Floats,
+    threshold: float,
+    curve: Floats | None,
+    beta: float,
+    seed: int,
+) -> Outcome:
+    np.random.seed(seed)  # noqa: NPY002 - Numba's own generator, one for each thread
+    covers = covers_of(real, imag, threshold, curve)
+    progress = begin(real, imag, need)
+    setting, field = np.empty(len(real)), np.empty((2, len(need)))
+
+    while len(progress.missing) and progress.periods < MAX_PERIODS:
+        count = len(progress.missing)
+        useful = _useful(covers, progress.missing, progress.sensors)
+        if not len(useful):
+            break
+        switch_all_off(setting, field, count)
+        # Rounded down: or else a last two chargers that cancel would both stay on for ever.
+        for drawn in range(max(1, int(beta * len(useful) + TIE))):
+            place = drawn + int(np.random.random() * (len(useful) - drawn))  # noqa: NPY002
+            charger, useful[place] = useful[place], useful[drawn]
+            setting[charger] = 0.0
+            add_field(field, real, imag, charger, 1.0, 0.0, count)
+        progress = charge(progress, setting, field, threshold, curve)
+    return outcome(progress)
+
+
+@kernel
+def _useful(covers: Covers, missing: Floats, sensors: Ints) -> Ints:
+    """The chargers that cover an unfilled sensor."""
+    useful, count = np.zeros(len(covers.by_charger) - 1, np.int64), 0
+    for column in range(len(missing)):
+        if missing[column] > 0:
+            sensor = sensors[column]
+            for pair in range(covers.by_sensor[sensor], covers.by_sensor[sensor + 1]):
+                useful[covers.chargers[pair]] = 1
+    for charger in range(len(useful)):
+        if useful[charger]:
+            useful[count] = charger
+            count += 1
+    return useful[:count]

@@ -1,0 +1,60 @@
+"""RandomRoundPick, the baseline for adjustable phases in Ma et al. (2019), section 7.2."""
+
+from typing import Annotated
+
+import numpy as np
+
+from chargesweep.limits import MAX_PERIODS
+from chargesweep.model.arrays import Floats, Ints
+from chargesweep.model.instance import Instance
+from chargesweep.model.parameters import About
+from chargesweep.model.schedule import Schedule
+from chargesweep.schedulers.base import PhaseSteps, scheduler
+from chargesweep.schedulers.cells import range_m
+from chargesweep.schedulers.charging import schedule_of
+from chargesweep.schedulers.compiling import kernel
+from chargesweep.schedulers.kernels import turn
+from chargesweep.schedulers.problem import problem_of
+from chargesweep.schedulers.round_pick import rounds
+
+
+@scheduler()
+def random_round_pick(
+    instance: Instance,
+    rng: np.random.Generator,
+    *,
+    trials: Annotated[int, About("Random phase vectors tried", low=1, high=10_000)] = 10,
+    phase_steps: PhaseSteps = 32,
+) -> Schedule:
+    """Runs RoundPick under several random sets of phases, and keeps the shortest schedule."""
+    real, imag, *rest = problem_of(instance)
+    rest += [instance.chargers, instance.sensors, range_m(instance), phase_steps]
+    draws = (rng.random((trials, len(real))) * phase_steps).astype(np.int64)
+    best, most_periods = None, MAX_PERIODS
+    for held in draws:
+        # A trial is given up as soon as it can no longer be the shortest.
+        ended = rounds(*_turned(real, imag, held, phase_steps), *rest, most_periods)
+        _, repeats, left = ended
+        if left < 0 or best is None:
+            best = ended, held
+        if left < 0:
+            most_periods = int(repeats.sum()) - 1
+    assert best is not None
+    (phases, repeats, left), held = best
+    # A stall's phases count from those held, and lie on the same grid.
+    step = 2 * np.pi / phase_steps
+    phases = (np.rint(phases / step) + held) % phase_steps * step
+    return schedule_of(instance, (phases, repeats, left))
+
+
+@kernel
+def _turned(real: Floats, imag: Floats, held: Ints, phase_steps: int) -> tuple[Floats, Floats]:
+    """The fields with each charger at its held phase."""
+    new_real, new_imag = np.empty(real.shape), np.empty(real.shape)
+    for charger in range(len(real)):
+        cos, sin = turn(held[charger] / phase_steps)
+        for sensor in range(real.shape[1]):
+            x, y = real[charger, sensor], imag[charger, sensor]
+            new_real[charger, sensor] = x * cos - y * sin
+            new_imag[charger, sensor] = x * sin + y * cos
+    return new_real, new_imag
