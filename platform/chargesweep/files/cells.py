@@ -1,0 +1,65 @@
+"""Numbers as people and spreadsheets write them."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Literal
+
+Mark = Literal["point", "comma"]
+_EXPONENT = r"(?:[eEdD][-+]?[0-9]+)?"
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    grouped = rf"[1-9][0-9]{{0,2}}(?:[{thousands}'’\xa0\u202f][0-9]{{3}})+"
+    whole = rf"(?:{grouped}|[0-9]+)(?:[{decimal}][0-9]*)?"
+    return re.compile(rf"[-+]?(?:{whole}|[{decimal}][0-9]+){_EXPONENT}")
+
+
+_PATTERNS = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
+_PLAIN = {
+    "point": str.maketrans("dD", "ee", ",'’\xa0\u202f"),
+    "comma": str.maketrans("dD,", "ee.", ".'’\xa0\u202f"),
+}
+
+
+def number(cell: object, mark: Mark = "point") -> float | None:
+    """The cell's finite value under this decimal mark, or None."""
+    if isinstance(cell, str):
+        text = cell.strip()
+        if not text.isascii():
+            kept = (c if c in "\xa0\u202f²³¹" else unicodedata.normalize("NFKC", c) for c in text)
+            text = re.sub("^[−–]", "-", "".join(kept)) if len(text) < 400 else ""
+        if len(text) > 400 or text.endswith(",") or not _PATTERNS[mark].fullmatch(text):
+            return None
+        cell = float(text.translate(_PLAIN[mark]))
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
+        with suppress(OverflowError):
+            return float(cell) if math.isfinite(cell) else None
+    return None
+
+
+def is_number(cell: object) -> bool:
+    return number(cell) is not None or number(cell, "comma") is not None
+
+
+def is_blank(cell: object) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def marks_shown(cells: Iterable[object]) -> set[Mark]:
+    """The decimal marks that some cell proves: 1,5 and 1.5 do, 1,500 and 1.500 do not."""
+    shown: set[Mark] = set()
+    for cell in cells:
+        if isinstance(cell, str) and ("," in cell or "." in cell):
+            with_point, with_comma = number(cell), number(cell, "comma")
+            if (with_point is None) != (with_comma is None):
+                shown.add("comma" if with_point is None else "point")
+    return shown
+
+
+def as_text(cell: object) -> str:
+    if isinstance(cell, float) and cell.is_integer():
+        return f"{cell:.0f}"
+    return "" if cell is None else unicodedata.normalize("NFC", str(cell)).replace("\0", "").strip()

@@ -1,0 +1,85 @@
+"""Tells a file's format, by its content first, and loads only the reader that it needs."""
+
+import re
+from pathlib import PurePath
+
+from chargesweep.errors import InputError
+from chargesweep.files.delimited import delimited_table
+from chargesweep.files.documents import looks_like_json, parse_json, parse_toml
+from chargesweep.files.simulators import cooja_table, ns2_table, tsplib_table
+from chargesweep.files.tables import MAX_POINTS, TOO_MANY, Table
+from chargesweep.files.text import check_size, decode
+from chargesweep.files.trees import tree_tables
+
+_NOT_READ = {
+    b"\xd0\xcf\x11\xe0": "is an old or password-protected Excel workbook. Save it as xlsx or CSV.",
+    b"\x1f\x8b": "is compressed. Unpack it first.",
+    b"%PDF": "is a PDF. Copy its table into a CSV file.",
+    b"\x93NUMPY": "is a NumPy array. Write it with numpy.savetxt.",
+    b"MATLAB 7.3": "is a MATLAB 7.3 file. Save it again with save(..., '-v7').",
+}
+_YAML_START = re.compile(r"(?m)^(?:[ \t]*+- +[\[{]|[ \t]*+- +[\w\"']++ *:|[ \t]*+- +- |%YAML)")
+_TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".dat")
+
+
+def tables_in(data: bytes, name: str, source: str | None = None) -> list[Table]:
+    """Every table of the file that has rows: at least one. ``source`` is the one wanted."""
+    check_size(data)
+    tables = [table for table in _tables(data, name, source) if table.rows]
+    if not tables:
+        raise InputError(
+            "holds no rows of numbers. A position file has an x and a y for each point, "
+            "such as the lines x,y and 1.5,2."
+        )
+    return tables
+
+
+def _tables(data: bytes, name: str, source: str | None) -> list[Table]:
+    ending = PurePath(name).suffix.lower()
+    for start, refusal in _NOT_READ.items():
+        if data.startswith(start):
+            raise InputError(refusal)
+    if data.startswith(b"PK\x03\x04"):
+        from chargesweep.files.workbooks import workbook_tables
+
+        return workbook_tables(data)
+    if data[124:128] in (b"\0\1IM", b"\1\0MI") or (ending == ".mat" and b"\0\0" in data[:20]):
+        from chargesweep.files.matlab import matlab_tables
+
+        return matlab_tables(data, source)
+    return _text_tables(decode(data, name), ending)
+
+
+def _text_tables(text: str, ending: str) -> list[Table]:
+    if re.match(r"\s*<(?:[?!]|simconf)", text) or ending in (".csc", ".xml"):
+        return [cooja_table(text)]
+    if ending in (".yaml", ".yml"):
+        return _yaml_tables(text)
+    if ending == ".toml":
+        return tree_tables(parse_toml(text))
+    if re.match(r"\s*\{.*\}[ \t]*\n\s*\{", text):
+        return tree_tables(_json_lines(text))
+    # Text may start with a // comment, or hold one [x, y] a line.
+    as_text = re.match(r"\s*(?://.*\n\s*)*+(?:[^\s\[{/]|\[[-\d., ]+\],?\s*\n\s*\[)", text)
+    if ending in (".json", ".geojson") or (looks_like_json(text) and not as_text):
+        return tree_tables(parse_json(text))
+    if re.search("NODE_COORD_SECTION|EDGE_WEIGHT_TYPE", text):
+        return [tsplib_table(text)]
+    if re.search(r"set[ \t]+X_\s", text):
+        return [ns2_table(text)]
+    if ending not in _TEXT_ENDINGS and _YAML_START.search(text):
+        return _yaml_tables(text)
+    return [delimited_table(text)]
+
+
+def _yaml_tables(text: str) -> list[Table]:
+    from chargesweep.files.yaml_trees import parse_yaml
+
+    return tree_tables(parse_yaml(text))
+
+
+def _json_lines(text: str) -> object:
+    lines = text.rstrip().split("\n")
+    if len(lines) > 2 * MAX_POINTS:
+        raise InputError(TOO_MANY)
+    return parse_json("[" + "\n".join(f"{line}," if line.strip() else "" for line in lines) + "]")

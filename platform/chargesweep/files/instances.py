@@ -1,0 +1,182 @@
+"""Instances and results, from files or from untrusted JSON."""
+
+import json
+import math
+import re
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from typing import Any
+
+from chargesweep.errors import InputError, quoted, unknown
+from chargesweep.files.documents import parse_document
+from chargesweep.files.text import FilePath, naming, read_bytes
+from chargesweep.limits import MAX_CHARGERS, MAX_SENSORS
+from chargesweep.model.harvester import Harvester
+from chargesweep.model.instance import Instance
+from chargesweep.model.nodes import HARDWARE, Nodes, Role, as_nodes
+from chargesweep.model.parameters import parameters_of
+from chargesweep.model.physics import Physics
+from chargesweep.model.schedule import Schedule
+
+_REMARKS = ("name", "notes", "comment", "description")
+
+
+def read_instance(path: FilePath) -> Instance:
+    """The instance in a JSON or TOML file."""
+    with naming(str(path)):
+        return instance_from(parse_document(read_bytes(path), str(path)))
+
+
+def instance_from(data: Mapping[str, Any]) -> Instance:
+    """The inverse of ``Instance.to_dict``."""
+    for name in parameters_of(Physics):
+        if isinstance(data, Mapping) and name in data:
+            raise InputError(f'belongs under physics: "physics": {{"{name}": ...}}.', name)
+    _table(data, "", ("chargers", "sensors"), ("physics", "harvester", *_REMARKS))
+    return Instance(
+        nodes_from(data["chargers"], "chargers"),
+        nodes_from(data["sensors"], "sensors"),
+        _physics(data.get("physics")),
+        None if data.get("harvester") is None else harvester_from(data["harvester"]),
+    )
+
+
+def nodes_from(value: object, role: Role) -> Nodes:
+    """Nodes from bare points, or from the table of ``Nodes.to_dict``."""
+    given = value if isinstance(value, Mapping) else {"points": value}
+    table = _table(given, role, ("points",), ("ids", *HARDWARE))
+    try:
+        points = _list(table["points"], "", "points such as [[0, 0], [6, 1]]")
+        if len(points) > MAX_SENSORS:
+            limit = MAX_SENSORS if role == "sensors" else MAX_CHARGERS
+            raise InputError(f"has {len(points):,} points; the limit is {limit:,}.")
+        nodes = Nodes(
+            [_point(point, index, points[0]) for index, point in enumerate(points)],
+            None if table.get("ids") is None else _ids(table["ids"]),
+            **{
+                name: _numbers(table[name], name)
+                for name in HARDWARE
+                if table.get(name) is not None
+            },
+        )
+    except InputError as error:
+        raise error.within(role) from None
+    return as_nodes(nodes, role)
+
+
+def harvester_from(value: object) -> Harvester:
+    """The inverse of ``Harvester.to_dict``."""
+    names = ("input_dbm", "efficiency")
+    table = _table(value, "harvester", names)
+    try:
+        return Harvester(*(_numbers(table[name], name) for name in names))
+    except InputError as error:
+        raise error.within("harvester") from None
+
+
+def read_schedule(path: FilePath) -> Schedule:
+    """The schedule in a result file."""
+    with naming(str(path)):
+        result = parse_document(read_bytes(path), str(path))
+        if "schedule" not in result:
+            raise InputError('has no "schedule". Is it a result, as `solve --json` writes it?')
+        steps = _list(result["schedule"], "schedule", 'steps such as {"phases": [0, null]}')
+        read = [_step(step, f"schedule.{index}") for index, step in enumerate(steps)]
+        schedule = Schedule([phases for phases, _ in read], [repeat for _, repeat in read])
+        stated = result.get("periods")
+        if stated is not None and _number(stated, "periods") != schedule.periods:
+            raise InputError(
+                f"is {quoted(stated)}, but the schedule's repeats add up to {schedule.periods}. "
+                "Correct one of them.",
+                "periods",
+            )
+        return schedule
+
+
+def _step(value: object, field: str) -> tuple[list[float], float]:
+    step = _table(value, field, ("phases",), ("repeat",))
+    phases = [
+        float("nan") if phase is None else _number(phase, f"{field}.phases")
+        for phase in _list(step["phases"], f"{field}.phases", "radians, with null for off")
+    ]
+    return phases, _number(step.get("repeat", 1), f"{field}.repeat")
+
+
+def _physics(value: object) -> Physics:
+    declared = parameters_of(Physics)
+    table = _table({} if value is None else value, "physics", (), declared)
+    try:
+        values: dict[str, Any] = {
+            name: declared[name].parse(given.lower()) if isinstance(given, str) else given
+            for name, given in table.items()
+        }
+        return Physics(**values)
+    except InputError as error:
+        raise error.within("physics") from None
+
+
+def _table(
+    value: object, field: str, required: Collection[str], optional: Collection[str] = ()
+) -> Mapping[str, Any]:
+    if not isinstance(value, Mapping):
+        keys = ", ".join(required or optional)
+        raise InputError(f"must be a table with the keys {keys}; got {_shown(value)}.", field)
+    for key in value:
+        if key not in required and key not in optional:
+            raise unknown("key", str(key), [*required, *optional], field)
+    for key in required:
+        if key not in value:
+            raise InputError("is missing.", f"{field}.{key}" if field else key)
+    return value
+
+
+def _list(value: object, field: str, of: str) -> list[Any]:
+    if not isinstance(value, list | tuple):
+        raise InputError(f"must be a list of {of}; got {_shown(value)}.", field)
+    return list(value)
+
+
+def _point(value: object, index: int, first: Any) -> list[float]:
+    if not isinstance(value, list | tuple) or len(value) not in (2, 3):
+        raise InputError(f"point {index} must be [x, y] or [x, y, z]; got {_shown(value)}.")
+    if len(value) != len(first):
+        raise InputError(
+            f"point {index} has {len(value)} coordinates and point 0 has {len(first)}. "
+            "Give heights for all, or for none."
+        )
+    try:
+        return [_number(coordinate, "") for coordinate in value]
+    except InputError as error:
+        raise InputError(f"in point {index}, {error}") from None
+
+
+def _ids(value: object) -> list[str]:
+    ids = _list(value, "ids", "names or numbers")
+    for each in ids:
+        if isinstance(each, bool) or not isinstance(each, str | int):
+            raise InputError(f"must be names or whole numbers; got {_shown(each)}.", "ids")
+        if re.search("[\x00\ud800-\udfff]", str(each)):
+            raise InputError(f"{quoted(each)} holds a character that cannot be stored.", "ids")
+    return [str(each) for each in ids]
+
+
+def _numbers(value: object, field: str) -> list[float]:
+    return [_number(each, field) for each in _list(value, field, "numbers")]
+
+
+def _number(value: object, field: str) -> float:
+    if isinstance(value, int | float | str) and not isinstance(value, bool):
+        with suppress(ValueError, OverflowError):
+            number = float(value)
+            if not isinstance(value, str) or (math.isfinite(number) and "_" not in value):
+                return number
+    raise InputError(f"{_shown(value)} is not a number.", field)
+
+
+def _shown(value: object) -> str:
+    """A value as JSON spells it. A container's content is left out: it may be of any depth."""
+    if isinstance(value, list | tuple):
+        return f"a list of {len(value):,}"
+    if isinstance(value, Mapping):
+        return "a table"
+    return json.dumps(value) if value is None or isinstance(value, bool) else quoted(value)
