@@ -1,8 +1,15 @@
 import os
+from contextlib import closing
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+from chargesweep.store import schema
+from chargesweep.store.database import Database
+from tests.support.servers import Postgres
+from tests.support.stacks import Local, Team
 
 settings.register_profile(
     "seeded",
@@ -13,3 +20,38 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with closing(Postgres()) as server:
+        yield server
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def database_url(request, tmp_path):
+    """An empty database of each kind."""
+    if request.param == "sqlite":
+        return f"sqlite:///{tmp_path}/test.db"
+    return request.getfixturevalue("postgres").new_database()
+
+
+@pytest.fixture
+def database(database_url):
+    with closing(Database(database_url)) as opened:
+        schema.upgrade(opened)
+        yield opened
+
+
+@pytest.fixture
+def team(tmp_path, postgres):
+    """PostgreSQL and Valkey, with short leases. No worker or web server runs yet."""
+    with closing(Team(tmp_path, postgres.new_database(), lease_s=2)) as installation:
+        yield installation
+
+
+@pytest.fixture(scope="session")
+def local(tmp_path_factory):
+    """One `chargesweep up` that many tests share, so none may assume that it is empty."""
+    with closing(Local(tmp_path_factory.mktemp("local"), "--workers", 2)) as stack:
+        yield stack

@@ -9,6 +9,7 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from chargesweep.errors import InputError
 
+_SECRET_LENGTH = 32
 _EXAMPLES = {
     "database_url": "postgresql://chargesweep:PASSWORD@db.example.org/chargesweep",
     "broker_url": "redis://:PASSWORD@redis.example.org:6379/0",
@@ -41,6 +42,14 @@ class Settings(BaseSettings):
                 f"{_EXAMPLES[name]}, or use `chargesweep up` to run everything on this machine."
             )
         return value
+
+    def checked_secret_key(self) -> str:
+        if len(self.required("secret_key")) < _SECRET_LENGTH:
+            raise InputError(
+                f"CHARGESWEEP_SECRET_KEY is too short to sign logins: it needs {_SECRET_LENGTH} "
+                f"characters. Use {_EXAMPLES['secret_key']}."
+            )
+        return self.secret_key
 
 
 def load_settings() -> Settings:

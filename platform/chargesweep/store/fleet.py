@@ -57,6 +57,11 @@ def register(database: Database, identity: Identity, offer: Offer, lease_s: floa
         return int(known or connection.execute(new.returning(workers.c.id)).scalar_one())
 
 
+def is_registered(database: Database, queue: str) -> bool:
+    with database.read() as connection:
+        return bool(connection.scalar(sa.select(workers.c.id).where(workers.c.queue == queue)))
+
+
 def heartbeat(
     database: Database,
     worker_id: int,

@@ -25,6 +25,11 @@ def revisions() -> list[str]:
     return [script.revision for script in ScriptDirectory(str(_FOLDER)).walk_revisions()][::-1]
 
 
+def is_empty(database: Database) -> bool:
+    with database.read() as connection:
+        return _known_revision(connection, database) is None
+
+
 def check(database: Database) -> None:
     with database.read() as connection:
         current = _known_revision(connection, database)

@@ -7,7 +7,7 @@ from chargesweep.model.instance import Instance
 from chargesweep.model.result import Result, Status
 from chargesweep.model.robustness import Robustness, replay_with_errors
 from chargesweep.model.schedule import Schedule
-from chargesweep.schedulers.registry import Registry
+from chargesweep.schedulers.base import Scheduler
 from chargesweep.schedulers.solving import solve_resolved
 from chargesweep.sweeps.metrics import METRICS
 from chargesweep.sweeps.outcomes import Outcome
@@ -16,14 +16,15 @@ from chargesweep.sweeps.plan import Plan
 _REASON_LENGTH = 2_000
 
 
-def run_one(plan: Plan, position: int, registry: Registry) -> Outcome:
+def run_one(plan: Plan, position: int, scheduler: Scheduler) -> Outcome:
     cell, repetition = plan.cell(position), position // plan.cells
     try:
         instance = plan.instance(position)
     except InputError as error:
         return Outcome(Status.FAILED, f"the deployment cannot be generated: {error}")
-    scheduler = registry.find(cell.algorithm.name)
     result = solve_resolved(instance, scheduler, cell.options, plan.seed, repetition)
+    if (result.runtime_s or 0) > plan.time_limit_s:
+        return timed_out(plan)  # It ended just before its supervisor would have killed it.
     measured = _measured(result, instance)
     schedule = result.schedule
     if schedule is not None:
@@ -37,6 +38,10 @@ def run_one(plan: Plan, position: int, registry: Registry) -> Outcome:
         tuple(map(measured.get, METRICS)),
         None if schedule is None else schedule.to_bytes(),
     )
+
+
+def timed_out(plan: Plan) -> Outcome:
+    return Outcome(Status.TIMEOUT, f"it ran past time_limit_s = {plan.time_limit_s:g}.")
 
 
 def storable(reason: str) -> str:

@@ -186,7 +186,8 @@ def upgrade() -> None:
         sa.Column("work_s", sa.Double(), server_default="0", nullable=False),
         sa.Column("changed_at", sa.Double(), nullable=True),
         sa.CheckConstraint(
-            "queued + running + solved + skipped + unchargeable + stalled + timeout + out_of_memory + failed = total",
+            "queued + running + solved + skipped + unchargeable + stalled + timeout"
+            " + out_of_memory + failed = total",
             name=op.f("ck_lanes_counts"),
         ),
         sa.CheckConstraint("queued >= 0 AND running >= 0", name=op.f("ck_lanes_open")),

@@ -1,0 +1,84 @@
+"""The commands that serve: up, web and worker."""
+
+import os
+import signal
+import threading
+from contextlib import closing
+from pathlib import Path
+
+import click
+
+from chargesweep import services
+from chargesweep.broker import Broker
+from chargesweep.cli.options import plugin_option
+from chargesweep.local.stack import Stack
+from chargesweep.processes import usable_cores
+from chargesweep.settings import load_settings
+from chargesweep.store import schema
+from chargesweep.store.database import Database
+
+_SLOTS = click.IntRange(1, 1024)
+_SLOTS_HELP = "Runs at once. [default: one for each core]"
+_port_option = click.option(
+    "--port", type=click.IntRange(0, 65535), default=8000, show_default=True, help="0 takes any."
+)
+
+
+@click.command("up")
+@_port_option
+@click.option("--workers", type=_SLOTS, default=usable_cores, help=_SLOTS_HELP)
+@plugin_option
+def up_command(port: int, workers: int, plugins: tuple[Path, ...]) -> None:
+    """Start everything on this machine and serve the dashboard. Ctrl-C stops all of it."""
+    services.set_up_logging()
+    stop = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda *_: stop.set())
+    with Stack(load_settings(), port, workers, plugins) as stack:
+        click.echo(f"The dashboard is at {stack.url}", err=True)
+        click.echo(f"Data is kept in {stack.home.folder}. Ctrl-C stops everything.", err=True)
+        while not stop.wait(0.5):
+            stack.tend()
+    click.echo("Stopped. Unfinished sweeps go on at the next start.", err=True)
+
+
+@click.command("web")
+@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
+@_port_option
+@click.option("--workers", type=_SLOTS, default=2, show_default=True, help="gunicorn processes.")
+def web_command(host: str, port: int, workers: int) -> None:
+    """Serve a team's dashboard and API, with logins.
+
+    Needs CHARGESWEEP_DATABASE_URL, CHARGESWEEP_BROKER_URL and CHARGESWEEP_SECRET_KEY.
+    """
+    services.set_up_logging()
+    settings = load_settings()
+    database_url, broker_url = map(settings.required, ("database_url", "broker_url"))
+    settings.checked_secret_key()
+    broker = Broker(broker_url)
+    with closing(Database(database_url)) as database:
+        services.wait_for(lambda: schema.check(database))
+    services.wait_for(broker.check)
+    listener = services.listen(host, port)
+    listener.set_inheritable(True)
+    click.echo(f"The dashboard is at http://{host}:{listener.getsockname()[1]}", err=True)
+    _become(services.web_command(listener, workers, local=False))
+
+
+@click.command("worker")
+@click.option("--concurrency", type=_SLOTS, default=usable_cores, help=_SLOTS_HELP)
+@plugin_option
+def worker_command(concurrency: int, plugins: tuple[Path, ...]) -> None:
+    """Join a team's queue. On SIGTERM it stores what is done and hands back the rest.
+
+    Needs CHARGESWEEP_DATABASE_URL and CHARGESWEEP_BROKER_URL.
+    """
+    settings = load_settings()
+    Database(settings.required("database_url"))
+    Broker(settings.required("broker_url"))
+    _become(services.worker_command(concurrency, plugins))
+
+
+def _become(command: list[str]) -> None:
+    """Replace this process, so that a supervisor's signals reach the service itself."""
+    os.execv(command[0], command)

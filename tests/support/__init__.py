@@ -1,0 +1,1 @@
+"""Real servers and processes for tests, benchmarks and the soak script."""

@@ -1,0 +1,16 @@
+"""gunicorn's configuration."""
+
+from chargesweep.processes import die_with_parent
+from chargesweep.services import set_up_logging
+
+worker_class = "gthread"
+threads = 8
+graceful_timeout = 3
+timeout = 120
+loglevel = "warning"
+control_socket_disable = True
+
+
+def post_fork(*_: object) -> None:
+    die_with_parent()
+    set_up_logging()

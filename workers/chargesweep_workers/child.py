@@ -1,0 +1,100 @@
+"""The process in which schedulers run. It touches no server, and may be killed at any moment."""
+
+import os
+import sys
+import threading
+import time
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from chargesweep.model.instance import Instance
+from chargesweep.model.result import Status
+from chargesweep.processes import die_with_parent
+from chargesweep.schedulers.base import Returned, Scheduler
+from chargesweep.schedulers.compiling import compile_clock
+from chargesweep.schedulers.problem import problem_of
+from chargesweep.schedulers.registry import Registry
+from chargesweep.sweeps.offers import Offer
+from chargesweep.sweeps.outcomes import Outcome
+from chargesweep.sweeps.plan import Plan
+from chargesweep.sweeps.running import run_one, storable
+from chargesweep_workers.wire import COMPILING, IDLE, Inbox, Job, Stopwatch, send
+
+
+class _Runs:
+    """Runs runs, and shows the parent how long each scheduler has been at work."""
+
+    def __init__(self, registry: Registry, stopwatch: Stopwatch) -> None:
+        self._registry, self._stopwatch = registry, stopwatch
+        self._calling = False
+        self._watched = cache(self._watch)
+        compile_clock.on_change = self._show
+
+    def run(self, plan: Plan, position: int) -> Outcome:
+        try:
+            return run_one(plan, position, self._watched(plan.cell(position).algorithm.name))
+        except MemoryError:
+            return Outcome(Status.OUT_OF_MEMORY, "the machine refused more memory.")
+        except Exception as error:
+            return Outcome(Status.FAILED, storable(f"{type(error).__name__}: {error}"))
+
+    def _show(self, compiling: bool) -> None:
+        self._stopwatch.set(COMPILING if compiling else time.monotonic() if self._calling else IDLE)
+
+    def _watch(self, name: str) -> Scheduler:
+        scheduler = self._registry.find(name)
+
+        def watched(*arguments: Any, **options: Any) -> Returned:
+            self._calling = True
+            self._show(compiling=False)
+            try:
+                return scheduler.function(*arguments, **options)
+            finally:
+                self._calling = False
+                self._stopwatch.set(IDLE)
+
+        return replace(scheduler, function=watched)
+
+
+def _bind_to(parent: int) -> None:
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    die_with_parent()
+    if sys.platform != "linux" or os.getppid() != parent:
+        threading.Thread(target=watch, daemon=True).start()
+    # If the machine runs out of memory, the kernel should take this process and not the worker.
+    with suppress(OSError):
+        Path("/proc/self/oom_score_adj").write_text("1000")
+
+
+def main(parent: int, jobs: int, answers: int, stopwatch: int, plugins: list[Path]) -> None:
+    _bind_to(parent)
+    for descriptor in (jobs, answers, stopwatch):
+        os.set_inheritable(descriptor, False)
+    registry = Registry(plugins)
+    send(answers, Offer.of(registry))
+    runs = _Runs(registry, Stopwatch(stopwatch))
+    problem_of(Instance([[0, 0]], [[1, 0]]))  # Numba sets itself up now, before anybody waits.
+    inbox, plan = Inbox(jobs), None
+    while not inbox.closed:
+        job: Job
+        for job in inbox.read():
+            plan = Plan.from_json(job.plan_json) if job.plan_json else plan
+            assert plan is not None
+            for position in job.positions:
+                send(answers, runs.run(plan, position))
+                if time.monotonic() > job.deadline:
+                    break
+            send(answers, None)
+
+
+if __name__ == "__main__":
+    parent, jobs, answers, stopwatch = map(int, sys.argv[1:5])
+    with suppress(BrokenPipeError):
+        main(parent, jobs, answers, stopwatch, [Path(name) for name in sys.argv[5:]])

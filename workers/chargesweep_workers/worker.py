@@ -1,0 +1,78 @@
+"""One worker: a Celery consumer, its slots and its reconciler.
+
+Celery runs a pool of threads, each of which only supervises a child process. So nothing forks,
+and no scheduler can hang or exhaust the process that holds the leases.
+"""
+
+import logging
+import signal
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from chargesweep.broker import DRAIN_TASK, Broker
+from chargesweep.errors import ChargesweepError, UnavailableError
+from chargesweep.services import wait_for
+from chargesweep.settings import Settings
+from chargesweep.store import schema
+from chargesweep.store.database import Database
+from chargesweep.store.fleet import register
+from chargesweep_workers.machine import identity
+from chargesweep_workers.reconciler import Reconciler
+from chargesweep_workers.slots import Slots
+
+_STOP_S = 5.0
+_log = logging.getLogger(__name__)
+
+
+def work(settings: Settings, concurrency: int, plugins: Sequence[Path], queue: str) -> None:
+    """Serve the queue until SIGTERM or SIGINT."""
+    database = Database(settings.required("database_url"))
+    broker = Broker(settings.required("broker_url"))
+    wait_for(lambda: schema.check(database))
+    wait_for(broker.check)
+    slots, me = Slots(concurrency, plugins), identity(queue, concurrency)
+    for problem in slots.offer.problems:
+        _log.warning("%s", problem)
+    worker_id = wait_for(lambda: register(database, me, slots.offer, settings.lease_s))
+
+    def wake() -> None:
+        broker.wake([me.queue])
+
+    def drain() -> None:
+        slots.drain(database, worker_id, settings.lease_s, wake)
+
+    signalled = threading.Event()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: signalled.set())
+    broker.app.task(drain, name=DRAIN_TASK)
+    consumer = _start_consumer(broker, me.queue, concurrency)
+    reconciler = Reconciler(database, slots, worker_id, settings.lease_s, wake)
+    _log.info("Worker %d is ready, and runs up to %d runs at once.", worker_id, concurrency)
+    try:
+        while not signalled.is_set():
+            if not consumer.is_alive():
+                raise ChargesweepError("Celery's consumer has stopped. Start the worker again.")
+            reconciler.tick()
+            signalled.wait(reconciler.interval_s)
+    finally:
+        slots.stop(_STOP_S)
+        with suppress(UnavailableError):
+            reconciler.sign_off()
+
+
+def _start_consumer(broker: Broker, queue: str, slots: int) -> threading.Thread:
+    """Each worker has a queue of its own, so that no other can use up a wake-up meant for it."""
+    controller = broker.app.WorkController(
+        hostname=queue,
+        queues=[queue],
+        pool_cls="threads",
+        concurrency=slots + 1,  # With every thread busy, Celery would stop listening for a while.
+        without_gossip=True,
+        without_mingle=True,
+        without_heartbeat=True,
+    )
+    thread = threading.Thread(target=controller.start, name="celery", daemon=True)
+    thread.start()
+    return thread
