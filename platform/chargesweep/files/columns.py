@@ -203,7 +203,7 @@ def _from_values(table: Table) -> dict[str, Column]:
         cells = [cell for cell in table.column(index) if not is_blank(cell)]
         if any(map(is_number, cells)):
             numeric.append(index)
-        elif (cells and any(len(str(cell)) > 1 for cell in cells) and all(map(role_named, cells))) or (cells and {role_named(cell) for cell in cells} >= {"chargers", "sensors"}):
+        elif cells and _holds_roles(cells):
             found.setdefault("role", Column(index))
         elif cells:
             found.setdefault("id", Column(index))
@@ -227,6 +227,12 @@ def _from_values(table: Table) -> dict[str, Column]:
         f"{row.place} has {len(numeric)} unnamed numbers ({quoted(row.text)}). Add a header, or "
         f"name the columns, as in {option('id', *AXES)}. Decimal commas need ; between columns."
     )
+
+
+def _holds_roles(cells: list[object]) -> bool:
+    """A lone letter may be a name, unless the other role is there too."""
+    roles = {role_named(cell) for cell in cells}
+    return {"chargers", "sensors"} <= roles or (None not in roles and len(str(cells[0])) > 1)
 
 
 def _may_hold_ids(table: Table, numeric: list[int], found: dict[str, Column]) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from pathlib import PurePath
+from typing import Any, Literal
 
 from chargesweep.errors import InputError
 from chargesweep.files.delimited import delimited_table
@@ -18,8 +19,11 @@ _NOT_READ = {
     b"\x93NUMPY": "is a NumPy array. Write it with numpy.savetxt.",
     b"MATLAB 7.3": "is a MATLAB 7.3 file. Save it again with save(..., '-v7').",
 }
-_YAML_START = re.compile(r"(?m)^(?:[ \t]*+- +[\[{]|[ \t]*+- +[\w\"']++ *:|[ \t]*+- +- |%YAML)")
-_TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".dat")
+_YAML_SIGN = re.compile(r"(?m)^(?:[ \t]*+- +[\[{]|[ \t]*+- +[\w\"']++ *:|[ \t]*+- +- |%YAML)")
+_TOML_SIGN = re.compile(r"(?m)^(?:chargers|sensors) *= *[\[{]|^\[+(?:chargers|sensors|physics)\]")
+# Text, like JSON, may start with a // comment, or with [x, y] on a line of its own.
+_TEXT_START = re.compile(r"\s*+(?://.*\n\s*+)*+(?:[^\s\[{/]|\[[-\d., ]++\],?\s++\[)")
+_TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".tcl", ".tsp")
 
 
 def tables_in(data: bytes, name: str, source: str | None = None) -> list[Table]:
@@ -34,48 +38,63 @@ def tables_in(data: bytes, name: str, source: str | None = None) -> list[Table]:
     return tables
 
 
-def _tables(data: bytes, name: str, source: str | None) -> list[Table]:
-    ending = PurePath(name).suffix.lower()
+def document_in(data: bytes, name: str) -> Any:
+    """The content of a JSON, YAML or TOML file; None for any other format."""
+    return None if _binary_kind(data, name) else _document(decode(data, name), _ending(name))
+
+
+def _ending(name: str) -> str:
+    return PurePath(name).suffix.lower()
+
+
+def _binary_kind(data: bytes, name: str) -> Literal["xlsx", "mat"] | None:
     for start, refusal in _NOT_READ.items():
         if data.startswith(start):
             raise InputError(refusal)
     if data.startswith(b"PK\x03\x04"):
+        return "xlsx"
+    version_4 = _ending(name) == ".mat" and b"\0\0" in data[:20]
+    return "mat" if version_4 or data[124:128] in (b"\0\1IM", b"\1\0MI") else None
+
+
+def _tables(data: bytes, name: str, source: str | None) -> list[Table]:
+    kind = _binary_kind(data, name)
+    if kind == "xlsx":
         from chargesweep.files.workbooks import workbook_tables
 
         return workbook_tables(data)
-    if data[124:128] in (b"\0\1IM", b"\1\0MI") or (ending == ".mat" and b"\0\0" in data[:20]):
+    if kind == "mat":
         from chargesweep.files.matlab import matlab_tables
 
         return matlab_tables(data, source)
-    return _text_tables(decode(data, name), ending)
-
-
-def _text_tables(text: str, ending: str) -> list[Table]:
-    if re.match(r"\s*<(?:[?!]|simconf)", text) or ending in (".csc", ".xml"):
+    text = decode(data, name)
+    if re.match(r"\s*<(?:[?!]|simconf)", text) or _ending(name) in (".csc", ".xml"):
         return [cooja_table(text)]
-    if ending in (".yaml", ".yml"):
-        return _yaml_tables(text)
-    if ending == ".toml":
-        return tree_tables(parse_toml(text))
-    if re.match(r"\s*\{.*\}[ \t]*\n\s*\{", text):
-        return tree_tables(_json_lines(text))
-    # Text may start with a // comment, or hold one [x, y] a line.
-    as_text = re.match(r"\s*(?://.*\n\s*)*+(?:[^\s\[{/]|\[[-\d., ]+\],?\s*\n\s*\[)", text)
-    if ending in (".json", ".geojson") or (looks_like_json(text) and not as_text):
-        return tree_tables(parse_json(text))
+    if (document := _document(text, _ending(name))) is not None:
+        return tree_tables(document)
     if re.search("NODE_COORD_SECTION|EDGE_WEIGHT_TYPE", text):
         return [tsplib_table(text)]
     if re.search(r"set[ \t]+X_\s", text):
         return [ns2_table(text)]
-    if ending not in _TEXT_ENDINGS and _YAML_START.search(text):
-        return _yaml_tables(text)
     return [delimited_table(text)]
 
 
-def _yaml_tables(text: str) -> list[Table]:
+def _document(text: str, ending: str) -> Any:
+    if ending in (".yaml", ".yml"):
+        return _yaml(text)
+    if re.match(r"\s*\{.*\}[ \t]*\n\s*\{", text):
+        return _json_lines(text)
+    if ending in (".json", ".geojson") or (looks_like_json(text) and not _TEXT_START.match(text)):
+        return parse_json(text)
+    if ending == ".toml" or (ending not in _TEXT_ENDINGS and _TOML_SIGN.search(text)):
+        return parse_toml(text)
+    return _yaml(text) if ending not in _TEXT_ENDINGS and _YAML_SIGN.search(text) else None
+
+
+def _yaml(text: str) -> Any:
     from chargesweep.files.yaml_trees import parse_yaml
 
-    return tree_tables(parse_yaml(text))
+    return parse_yaml(text)
 
 
 def _json_lines(text: str) -> object:

@@ -72,9 +72,10 @@ def _columns(table: Table) -> tuple[int, int]:
 def _in_dbm(table: Table, index: int, values: Floats) -> Floats:
     unit = _unit(table.header[index]) if index < len(table.header) else ""
     if unit in WATTS and values.min() > 0:
-        return 10 * (np.log10(values) + np.log10(WATTS[unit] * 1e3))
+        return np.asarray(10 * (np.log10(values) + np.log10(WATTS[unit] * 1e3)))
     if unit in WATTS:
-        raise InputError(f"{table.rows[values.argmin()].place}: the input power must be above 0.")
+        place = table.rows[int(values.argmin())].place
+        raise InputError(f"{place}: the input power must be above 0.")
     # Only decibels are ever negative.
     if unit != "dbm" and values.min() >= 0:
         raise InputError(f"{table.label(index)} may be in dBm or in mW. {_LAYOUT}")

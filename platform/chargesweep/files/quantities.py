@@ -62,7 +62,7 @@ def values_in(table: Table, index: int, mark: Mark, factor: float = 1.0) -> Floa
             )
         # In decimal, so that 35 cm is 0.35 m to the last bit and makes the same runs.
         values.append(value if factor == 1 else float(Decimal(repr(value)) * Decimal(repr(factor))))
-    return np.array(values) + 0.0
+    return np.array([value + 0.0 for value in values])  # -0.0 becomes 0.0
 
 
 def points_in(
