@@ -1,0 +1,201 @@
+"""What a reader must be told to read a chart rightly."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from chargesweep.analysis.charts import Note, Panel, Point
+from chargesweep.analysis.selection import Layer, Selection
+from chargesweep.model.parameters import Value
+from chargesweep.model.result import Status
+from chargesweep.sweeps.metrics import METRICS
+from chargesweep.sweeps.planning import shown_value
+
+TIMINGS = ("runtime_s", "cpu_s")
+_OUTCOMES = {
+    Status.SKIPPED: "declined",
+    Status.TIMEOUT: "timed out",
+    Status.OUT_OF_MEMORY: "out of memory",
+}
+_MOST_LISTED = 6
+
+
+def curve_notes(selection: Selection, panels: list[Panel]) -> list[Note]:
+    points: dict[str, list[Point]] = {}
+    for panel in panels:
+        for series in panel.series:
+            points.setdefault(series.label, []).extend(series.points)
+    return [
+        *_method(selection, [point for own in points.values() for point in own]),
+        *_unsolved(points),
+        *_counted(points, selection),
+        *context_notes(selection),
+        *_floor(selection),
+    ]
+
+
+def context_notes(selection: Selection) -> Iterator[Note]:
+    """What holds for any reading of these runs: held axes, the metric's caveats and overlays."""
+    metric = METRICS[selection.view.metric]
+    if selection.held:
+        yield Note(text=f"Held at {settings(selection.held)}.")
+    if metric.caveat:
+        yield Note(text=metric.caveat)
+    if metric.needs_errors and not any(map(_has_errors, selection.layers)):
+        text = "No position or phase error is set here, so every schedule works as planned."
+        yield Note(text=text, warning=True)
+    if metric.name in TIMINGS:
+        yield from mixed_cpus(selection)
+    for layer in selection.layers[1:]:
+        yield from _overlaid(layer, selection)
+
+
+def mixed_cpus(selection: Selection) -> Iterator[Note]:
+    models: set[str] = set()
+    for layer in selection.layers:
+        results = layer.sweep.results
+        if len(selection.layers) > 1 or len(set(results.cpu_models.values())) > 1:
+            workers = np.unique(layer.take(results.worker)[layer.solved]).tolist()
+            models |= {results.cpu_models.get(worker, "") for worker in workers} - {""}
+    if len(models) > 1:
+        text = (
+            f"These times mix {len(models)} CPU models ({listed(sorted(models))}), so they compare "
+            "machines as well as algorithms."
+        )
+        yield Note(text=text, warning=True)
+
+
+def settings(values: Mapping[str, Value]) -> str:
+    return ", ".join(f"{name} = {shown_value(value)}" for name, value in values.items())
+
+
+def listed(items: Sequence[str]) -> str:
+    more = len(items) - _MOST_LISTED
+    return "; ".join(items[:_MOST_LISTED]) + (f"; and {more:,} more" if more > 0 else "")
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def outcomes_text(outcomes: Mapping[Status, int]) -> str:
+    return ", ".join(f"{count:,} {_OUTCOMES.get(key, key)}" for key, count in outcomes.items())
+
+
+def _method(selection: Selection, points: list[Point]) -> Iterator[Note]:
+    sizes, mean = [point.n for point in points if point.n], selection.view.centre == "mean"
+    if sizes:
+        n = f"{min(sizes):,}" + (f" to {max(sizes):,}" if max(sizes) > min(sizes) else "")
+        text = f"{'Means' if mean else 'Medians'} over n = {n} deployments a point"
+        text = text.replace("deployments", "deployment") if n == "1" else text
+        fewest = 2 if mean else 6
+        if max(sizes) >= fewest:
+            text += f", with 95% {'t' if mean else 'order-statistic'} intervals"
+        yield Note(text=text + (f"; an interval needs {fewest}." if min(sizes) < fewest else "."))
+    else:
+        yield Note(text="Nothing to draw: no deployment is solved by all shown.", warning=True)
+    if left_out := max((point.solved - point.n for point in points), default=0):
+        failed = any(set(point.outcomes) - {Status.QUEUED} for point in points if point.solved)
+        text = (
+            "A point uses only the deployments that every algorithm with a mark there solved, "
+            f"which leaves out up to {counted(left_out, 'solved run')} of a mark."
+        )
+        yield Note(text=text + (" They may be the harder ones." if failed else ""), warning=failed)
+
+
+def _unsolved(points: Mapping[str, list[Point]]) -> Iterator[Note]:
+    queued, parts, failed = 0, [], False
+    for label, own in points.items():
+        outcomes: Counter[Status] = Counter()
+        for point in own:
+            if point.outcomes:
+                outcomes.update(point.outcomes)
+        queued += outcomes.pop(Status.QUEUED, 0)
+        if outcomes:
+            empty = sum(not point.solved and Status.QUEUED not in point.outcomes for point in own)
+            blank = f" (no mark at {counted(empty, 'point')})" if empty else ""
+            parts.append(f"{label}: {outcomes_text(outcomes)}{blank}")
+            failed |= set(outcomes) != {Status.SKIPPED}
+    if parts:
+        yield Note(text=f"Runs not solved. {listed(parts)}.", warning=failed)
+    if queued:
+        text = f"Not finished: {counted(queued, 'run')} to come, and quick runs arrive first."
+        yield Note(text=text, warning=True)
+
+
+def _counted(points: Mapping[str, list[Point]], selection: Selection) -> Iterator[Note]:
+    def shares(field: str) -> list[str]:
+        return [
+            f"{label}: {count:,} of {counted(sum(point.n for point in own), 'run')}"
+            for label, own in points.items()
+            if (count := sum(getattr(point, field) for point in own))
+        ]
+
+    if unproven := shares("unproven"):
+        text = f"Unproven, so the optimum may be lower. {listed(unproven)}."
+        yield Note(text=text, warning=True)
+    if never := shares("never"):
+        effect = "rank as the longest"
+        if selection.view.centre == "mean":
+            effect = "make a mean infinite; the median may still be finite"
+        yield Note(text=f"Runs that never finish {effect}. {listed(never)}.", warning=True)
+
+
+def _floor(selection: Selection) -> Iterator[Note]:
+    view = selection.view
+    if view.floor and view.metric == "periods":
+        whose = f" in sweep {selection.layers[0].sweep.id}" if len(selection.layers) > 1 else ""
+        yield Note(text=f"Dashed: the {view.centre} of each deployment's best proven bound{whose}.")
+
+
+def _has_errors(layer: Layer) -> bool:
+    values = (layer.plan.base | layer.plan.point(point) for point in layer.points.tolist())
+    return any(each["position_error_m"] or each["phase_error_rad"] for each in values)
+
+
+def _overlaid(layer: Layer, selection: Selection) -> Iterator[Note]:
+    first, name = selection.layers[0], f"Sweep {layer.sweep.id} ({layer.sweep.name})"
+    shared = [(first.spots[at], spot) for at, spot in layer.spots.items() if at in first.spots]
+    if not shared:
+        yield Note(text=f"{name} has no point in common with sweep {first.sweep.id}.")
+    elif all(first.deployments(ours) == layer.deployments(theirs) for ours, theirs in shared):
+        fewer = min(first.plan.repetitions, layer.plan.repetitions)
+        cut = first.plan.repetitions != layer.plan.repetitions
+        limit = f", over the first {counted(fewer, 'repetition')}" if cut else ""
+        yield Note(text=f"{name} ran the same deployments, and is paired{limit}.")
+    else:
+        yield Note(text=f"{name} ran other deployments, and is not paired.", warning=True)
+    drawn = [axis.name for axis in (selection.grid.x, selection.grid.facet) if axis]
+    if differences := list(_differences(first, layer, drawn)):
+        text = f"Sweep {layer.sweep.id} differs from sweep {first.sweep.id}: {listed(differences)}."
+        yield Note(text=text, warning=True)
+    if own := {key: value for key, value in layer.held.items() if key not in first.held}:
+        yield Note(text=f"Sweep {layer.sweep.id} is held at {settings(own)}.")
+    for option in drawn:
+        if option not in layer.plan.axes and option not in layer.plan.base:
+            text = f"Sweep {layer.sweep.id} does not vary {option}: its runs repeat at each value."
+            yield Note(text=text, warning=True)
+
+
+def _differences(first: Layer, layer: Layer, drawn: Iterable[str]) -> Iterator[str]:
+    ours, theirs = _conditions(first), _conditions(layer)
+    for name, value in theirs.items():
+        if name in ours and ours[name] != value and name.rpartition(" ")[2] not in drawn:
+            yield f"{name} = {shown_value(value)}, not {shown_value(ours[name])}"
+    for part in ("chargers", "sensors", "harvester"):
+        if first.plan.site_data.get(part) != layer.plan.site_data.get(part):
+            yield f"the site's {part}"
+
+
+def _conditions(layer: Layer) -> dict[str, Value]:
+    plan = layer.plan
+    conditions = plan.base | {name: layer.held[name] for name in plan.base if name in layer.held}
+    for name in ("seed", "time_limit_s", "memory_limit_mb", "model_version"):
+        conditions[name] = getattr(plan, name)
+    for algorithm in (plan.algorithms[line.algorithm] for line in layer.lines):
+        conditions[f"{algorithm.label}'s version"] = algorithm.version
+        for name, value in algorithm.options.items():
+            own = value if name in algorithm.pinned else layer.held.get(name, value)
+            conditions[f"{algorithm.label}'s {name}"] = own
+    return conditions

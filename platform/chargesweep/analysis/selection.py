@@ -1,0 +1,229 @@
+"""The runs that a view selects, as arrays, and the deployments on which they can be compared."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chargesweep.analysis.axes import (
+    MAX_PANELS,
+    Grid,
+    chosen_axes,
+    drawn_axis,
+    held_values,
+    values_in,
+)
+from chargesweep.analysis.charts import Axis, Line
+from chargesweep.analysis.styles import styles_of
+from chargesweep.analysis.view import NO_AXIS, View, metrics_needed
+from chargesweep.errors import InputError, unknown
+from chargesweep.limits import MAX_RUNS
+from chargesweep.model.arrays import Bools, Floats, Ints
+from chargesweep.model.parameters import Value
+from chargesweep.model.result import CODES, Status
+from chargesweep.sweeps.outcomes import Results
+from chargesweep.sweeps.plan import Plan
+from chargesweep.sweeps.planning import shown_value
+from chargesweep.sweeps.spec import PARAMETER_GROUPS
+
+MAX_MARKS = 5_000
+
+
+@dataclass(frozen=True)
+class NamedResults:
+    """A sweep's results, loaded with at least ``metrics_needed(view)``."""
+
+    id: int
+    name: str
+    results: Results
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """One sweep's part of a chart. Its arrays are indexed [line, spot, repetition].
+
+    A spot is a place of the chart's grid at which this sweep has a point.
+    """
+
+    sweep: NamedResults
+    lines: list[Line]
+    held: dict[str, Value]
+    places: Ints
+    points: Ints
+
+    @property
+    def plan(self) -> Plan:
+        return self.sweep.results.plan
+
+    def take(self, cube: NDArray[Any]) -> NDArray[Any]:
+        columns = np.array([line.algorithm for line in self.lines])
+        return np.ascontiguousarray(cube.T[columns[:, None], self.points])
+
+    def values(self, metric: str) -> Floats:
+        return self.take(self.sweep.results.values[metric])
+
+    @cached_property
+    def status(self) -> NDArray[np.int8]:
+        return self.take(self.sweep.results.status)
+
+    @cached_property
+    def solved(self) -> Bools:
+        return np.asarray(self.status == CODES[Status.SOLVED])
+
+    @cached_property
+    def marked(self) -> Bools:
+        """[line, spot]: whether it solved anything there. If not, it has no say in the rest."""
+        return np.asarray(self.solved.any(axis=2))
+
+    @cached_property
+    def unproven(self) -> Bools:
+        """Answers that stand for the optimum, but are above their bound."""
+        seeks = np.array([self.plan.algorithms[line.algorithm].seeks_proof for line in self.lines])
+        if not seeks.any():
+            return np.zeros_like(self.solved)
+        above = self.values("periods") > self.values("lower_bound")
+        return np.asarray(seeks[:, None, None] & above)
+
+    @cached_property
+    def spots(self) -> dict[int, int]:
+        return {place: spot for spot, place in enumerate(self.places.tolist())}
+
+    def deployments(self, spot: int) -> Hashable:
+        """Equal for two spots, of any sweeps, if each repetition has the same positions in both."""
+        values = self.plan.base | self.plan.point(int(self.points[spot]))
+        return self._source, tuple(values.get(name) for name in PARAMETER_GROUPS["Deployment"])
+
+    @cached_property
+    def _source(self) -> Hashable:
+        site = self.plan.site_data
+        points = [site.get(role, {}).get("points") for role in ("chargers", "sensors")]
+        return self.plan.seed, self.plan.model_version, repr(points)
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """``view`` has its defaults filled in. A sweep with no algorithm shown has no layer."""
+
+    view: View
+    grid: Grid
+    held: dict[str, Value]
+    lines: list[Line]
+    layers: list[Layer]
+
+    @cached_property
+    def common(self) -> list[Bools]:
+        """For each layer, [spot, repetition]: solved by every line that has a mark there."""
+        masks: list[Bools] = [
+            np.asarray((layer.solved | ~layer.marked[:, :, None]).all(axis=0))
+            & layer.marked.any(axis=0)[:, None]
+            for layer in self.layers
+        ]
+        if len(self.layers) == 1:
+            return masks
+        sharing: dict[Hashable, list[Bools]] = {}
+        for layer, mask in zip(self.layers, masks, strict=True):
+            for spot in np.flatnonzero(layer.marked.any(axis=0)):
+                key = layer.places[spot], layer.deployments(int(spot))
+                sharing.setdefault(key, []).append(mask[spot])
+        for rows in sharing.values():
+            shortest = min(map(len, rows))
+            shared = np.logical_and.reduce([row[:shortest] for row in rows])
+            for row in rows:
+                row[:shortest], row[shortest:] = shared, False
+        return masks
+
+
+def select(sweeps: Sequence[NamedResults], view: View) -> Selection:
+    metrics_needed(view)  # Refuses an unknown metric.
+    sweeps = list({sweep.id: sweep for sweep in sweeps}.values())
+    plans = [sweep.results.plan for sweep in sweeps]
+    x, facet = chosen_axes(plans[0], view)
+    grid = Grid(drawn_axis(x, plans), drawn_axis(facet, plans))
+    held = held_values(plans, view, {name for name in (x, facet) if name})
+    lines = _lines(sweeps, view)
+    _check_size(grid, sum(line.shown for line in lines))
+    layers = []
+    for sweep, own in zip(sweeps, held, strict=True):
+        if shown := [line for line in lines if line.shown and line.sweep_id == sweep.id]:
+            layers.append(Layer(sweep, shown, own, *_located(sweep.results.plan, grid, own)))
+    if sum(len(e.lines) * len(e.points) * e.plan.repetitions for e in layers) > 6 * MAX_RUNS:
+        raise InputError("these sweeps hold too many runs to draw together.", "overlay")
+    others = {name: value for own in reversed(held) for name, value in own.items()}
+    filled = {
+        "x": x or NO_AXIS,
+        "facet": facet or NO_AXIS,
+        "at": {name: shown_value(value) for name, value in others.items()},
+        "algorithms": tuple(dict.fromkeys(line.algorithm_label for line in lines if line.shown)),
+        "baseline": _baseline(lines, view),
+        "overlays": tuple(sweep.id for sweep in sweeps[1:]),
+    }
+    return Selection(view.model_copy(update=filled), grid, held[0], lines, layers)
+
+
+def _lines(sweeps: Sequence[NamedResults], view: View) -> list[Line]:
+    entries = [
+        (sweep, index, algorithm)
+        for sweep in sweeps
+        for index, algorithm in enumerate(sweep.results.plan.algorithms)
+    ]
+    algorithms = [algorithm for _, _, algorithm in entries]
+    labels = {algorithm.label for algorithm in algorithms}
+    for label in view.algorithms:
+        if label not in labels:
+            raise unknown("algorithm", label, labels, "algorithm")
+    return [
+        Line(
+            label=algorithm.label + ("" if sweep is sweeps[0] else f" (sweep {sweep.id})"),
+            algorithm_label=algorithm.label,
+            sweep_id=sweep.id,
+            algorithm=index,
+            shown=not view.algorithms or algorithm.label in view.algorithms,
+            style=style,
+        )
+        for (sweep, index, algorithm), style in zip(entries, styles_of(algorithms), strict=True)
+    ]
+
+
+def _baseline(lines: list[Line], view: View) -> str:
+    """Hiding the baseline passes the role on, so that no control can lead to an error."""
+    if view.baseline not in (None, *(line.label for line in lines)):
+        raise unknown("algorithm", str(view.baseline), [line.label for line in lines], "baseline")
+    shown = [line.label for line in lines if line.shown]
+    return view.baseline if view.baseline in shown else shown[0]
+
+
+def _check_size(grid: Grid, lines: int) -> None:
+    if grid.panels > MAX_PANELS:
+        raise InputError(
+            f"would make {grid.panels:,} panels; the limit is {MAX_PANELS}. Put this axis along x, "
+            "or set facet to none.",
+            "facet",
+        )
+    if (marks := grid.panels * grid.width * lines) > MAX_MARKS:
+        raise InputError(
+            f"the chart would have {marks:,} marks; the limit is {MAX_MARKS:,}. Show fewer "
+            "algorithms, choose another x axis, or set x or facet to none.",
+            "x",
+        )
+
+
+def _located(plan: Plan, grid: Grid, held: dict[str, Value]) -> tuple[Ints, Ints]:
+    """The places at which a sweep has a point, in order, and those points."""
+    strides, stride = {}, 1
+    for name in reversed(plan.axes):
+        strides[name] = stride
+        stride *= len(plan.axes[name])
+
+    def steps(axis: Axis | None) -> Ints:
+        if axis is None or not (own := values_in(plan, axis.name)):
+            return np.zeros(len(axis.values) if axis else 1, np.int64)
+        offsets = {value: step * strides.get(axis.name, 0) for step, value in enumerate(own)}
+        return np.array([offsets.get(value, -plan.points) for value in axis.values])
+
+    start = sum(strides[name] * plan.axes[name].index(value) for name, value in held.items())
+    points = (start + steps(grid.facet)[:, None] + steps(grid.x)).ravel()
+    places = np.flatnonzero(points >= 0)
+    return places, points[places]

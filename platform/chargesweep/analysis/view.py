@@ -1,0 +1,157 @@
+"""What the reader chose to see. It lives in a URL's query string, so it can be shared."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+from urllib.parse import urlencode
+
+from pydantic import BaseModel, ConfigDict
+
+from chargesweep.errors import InputError, quoted, unknown
+from chargesweep.sweeps.metrics import METRICS
+
+Centre = Literal["mean", "median"]
+NO_AXIS = "none"
+"""As ``x`` or ``facet``: hold every remaining axis at one value instead."""
+AT = "at."
+MAX_OVERLAYS = 5
+_SWITCHES = dict.fromkeys(("true", "1", "on"), True) | dict.fromkeys(("false", "0", "off"), False)
+
+
+@dataclass(frozen=True)
+class QueryParameter:
+    """One key of the query string. ``schema`` is JSON Schema; an array is a repeated key."""
+
+    name: str
+    help: str
+    schema: dict[str, Any]
+
+
+_TEXT, _SWITCH = {"type": "string"}, {"type": "boolean", "default": False}
+QUERY_PARAMETERS = (
+    QueryParameter(
+        "metric", "What the y axis shows.", _TEXT | {"enum": list(METRICS), "default": "periods"}
+    ),
+    QueryParameter("x", "The axis along x, or `none`. Default: the first numeric axis.", _TEXT),
+    QueryParameter(
+        "facet", "The axis with a panel for each value, or `none`. Default: the next axis.", _TEXT
+    ),
+    QueryParameter(
+        "algorithm",
+        "The label of an algorithm to show; repeat it for more. Default: all.",
+        {"type": "array", "items": _TEXT},
+    ),
+    QueryParameter(
+        "centre", "The statistic drawn.", _TEXT | {"enum": ["mean", "median"], "default": "mean"}
+    ),
+    QueryParameter("log_x", "A logarithmic x axis.", _SWITCH),
+    QueryParameter("log_y", "A logarithmic y axis.", _SWITCH),
+    QueryParameter("floor", "Draw the proven lower bound under the periods.", _SWITCH),
+    QueryParameter(
+        "baseline", "The label that the others are compared with. Default: the first shown.", _TEXT
+    ),
+    QueryParameter(
+        "overlay",
+        "The id of another sweep to draw too; repeat it for more.",
+        {"type": "array", "items": {"type": "integer", "minimum": 1}, "maxItems": MAX_OVERLAYS},
+    ),
+)
+"""For OpenAPI and ``--help``. The keys ``at.NAME`` depend on the sweep: see AT_HELP."""
+AT_HELP = "`at.NAME=VALUE` holds the axis NAME at one of its values. Default: its first value."
+
+
+class View(BaseModel):
+    """A choice of what to show. None and empty mean the default for the sweep at hand.
+
+    Names are checked against a sweep when the view is used; ``Curves.view`` is the same view with
+    every default filled in. Use ``model_copy(update=...)`` for a changed one.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    metric: str = "periods"
+    x: str | None = None
+    facet: str | None = None
+    at: dict[str, str] = {}
+    """The value, as typed, of axes that are neither x nor the facet; it is ignored for those."""
+    algorithms: tuple[str, ...] = ()
+    """Labels. One label selects that algorithm in the overlaid sweeps too."""
+    centre: Centre = "mean"
+    log_x: bool = False
+    log_y: bool = False
+    floor: bool = False
+    baseline: str | None = None
+    """The label of a series, as in ``Curves.lines``."""
+    overlays: tuple[int, ...] = ()
+    """Ids of other sweeps. The caller loads them, and passes them after the first."""
+
+    @classmethod
+    def from_query(cls, query: Mapping[str, Sequence[str]]) -> "View":
+        """From ``parse_qs`` or Flask's ``request.args.to_dict(flat=False)``.
+
+        Blank values are defaults, the last of a repeated key wins, and other keys are ignored.
+        """
+        lists = {key: [each for each in values if each] for key, values in query.items()}
+        last = {key: values[-1] for key, values in lists.items() if values}
+        metric, centre = last.get("metric", "periods"), last.get("centre", "mean")
+        if metric not in METRICS:
+            raise unknown("metric", metric, METRICS, "metric")
+        if centre not in ("mean", "median"):
+            raise unknown("centre", centre, ("mean", "median"), "centre")
+        return cls(
+            metric=metric,
+            x=last.get("x"),
+            facet=last.get("facet"),
+            at={key.removeprefix(AT): text for key, text in last.items() if key.startswith(AT)},
+            algorithms=tuple(dict.fromkeys(lists.get("algorithm", ()))),
+            centre="median" if centre == "median" else "mean",
+            log_x=_switch(last, "log_x"),
+            log_y=_switch(last, "log_y"),
+            floor=_switch(last, "floor"),
+            baseline=last.get("baseline"),
+            overlays=_sweep_ids(lists.get("overlay", [])),
+        )
+
+    def to_query(self) -> dict[str, list[str]]:
+        """The inverse of ``from_query``, without the defaults."""
+        query = {
+            "metric": [self.metric] if self.metric != "periods" else [],
+            "x": [self.x] if self.x else [],
+            "facet": [self.facet] if self.facet else [],
+            **{AT + name: [text] for name, text in self.at.items()},
+            "algorithm": list(self.algorithms),
+            "centre": ["median"] if self.centre == "median" else [],
+            **{name: ["true"] for name in ("log_x", "log_y", "floor") if getattr(self, name)},
+            "baseline": [self.baseline] if self.baseline else [],
+            "overlay": list(map(str, self.overlays)),
+        }
+        return {key: values for key, values in query.items() if values}
+
+    def query_string(self) -> str:
+        """What follows the ``?`` of a URL."""
+        return urlencode(self.to_query(), doseq=True)
+
+
+def metrics_needed(view: View) -> list[str]:
+    """The metrics that ``Results.values`` must hold for this view's curves, tests and exports."""
+    if view.metric not in METRICS:
+        raise unknown("metric", view.metric, METRICS, "metric")
+    return list(dict.fromkeys(["periods", "lower_bound", "runtime_s", view.metric]))
+
+
+def _switch(last: Mapping[str, str], name: str) -> bool:
+    text = last.get(name, "false")
+    if text.lower() not in _SWITCHES:
+        raise InputError(f"must be true or false, not {quoted(text)}.", name)
+    return _SWITCHES[text.lower()]
+
+
+def _sweep_ids(texts: Sequence[str]) -> tuple[int, ...]:
+    for text in texts:
+        if not re.fullmatch(r"[1-9][0-9]{0,8}", text):
+            raise InputError(f"must be the id of a sweep, not {quoted(text)}.", "overlay")
+    ids = tuple(dict.fromkeys(map(int, texts)))
+    if len(ids) > MAX_OVERLAYS:
+        raise InputError(f"names {len(ids):,} sweeps; the limit is {MAX_OVERLAYS}.", "overlay")
+    return ids
