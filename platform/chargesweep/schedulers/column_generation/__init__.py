@@ -4,16 +4,19 @@ from typing import Annotated
 
 import numpy as np
 
-from chargesweep.model.bounds import ideal_bound
+from chargesweep.limits import MAX_PERIODS
 from chargesweep.model.instance import Instance
 from chargesweep.model.parameters import About
-from chargesweep.schedulers.base import Answer, PhaseSteps, scheduler
-from chargesweep.schedulers.column_generation.repair import repair
-from chargesweep.schedulers.column_generation.task import Plan, Task
+from chargesweep.model.schedule import Schedule
+from chargesweep.schedulers.base import Answer, PhaseSteps, Stalled, scheduler
+from chargesweep.schedulers.column_generation.robust import Samples, harden
+from chargesweep.schedulers.column_generation.search import search
+from chargesweep.schedulers.column_generation.task import Task
 from chargesweep.schedulers.problem import problem_of
-from chargesweep.schedulers.weight_greedy import weight_greedy
 
 Effort = Annotated[float, About("Search steps, as a multiple of the usual", "", 0.01, 1000)]
+PositionError = Annotated[float, About("Position error to plan against", "m", 0, 100)]
+PhaseError = Annotated[float, About("Phase error to plan against", "rad", 0, 10)]
 
 
 @scheduler()
@@ -23,18 +26,22 @@ def column_generation(
     *,
     phase_steps: PhaseSteps = 32,
     effort: Effort = 1.0,
+    robust_position_m: PositionError = 0.0,
+    robust_phase_rad: PhaseError = 0.0,
 ) -> Answer:
-    """Optimises all periods together, and proves how few any schedule needs."""
+    """Optimises all periods together, and proves how many any schedule needs."""
     task = Task.of(problem_of(instance), phase_steps)
-    plan = task.plan(weight_greedy.function(instance, phase_steps=phase_steps))
-    bound, sweeps = int(ideal_bound(instance)), int(300 * effort)
-    while plan.periods > bound and sweeps > 0:
-        repeats = plan.repeats.copy()
-        repeats[rng.integers(len(repeats))] -= 1
-        trial = Plan(plan.settings[repeats > 0], repeats[repeats > 0])
-        physics = (task.real, task.imag, task.need, task.threshold, task.curve, task.grid)
-        full, used = repair(*physics, trial.settings, trial.repeats, sweeps, 0.03, 0.3, 0.98)
-        sweeps -= used
-        if full:
-            plan = trial
-    return Answer(task.schedule(plan), bound)
+    if not task.sensors:
+        return Answer(Schedule([]))
+    plan, bound = search(instance, task, rng, effort)
+    if plan.periods > MAX_PERIODS:
+        raise Stalled(
+            f"the shortest schedule found has {plan.periods:,} periods; the limit is "
+            f"{MAX_PERIODS:,}. Add chargers, or raise power_w."
+        )
+    note = ""
+    if robust_position_m or robust_phase_rad:
+        samples = Samples(instance, task, rng, robust_position_m, robust_phase_rad)
+        plan, share = harden(task, plan, samples, rng, effort)
+        note = f"fills {share:.2%} of sensors in the {samples.count} samples it was planned on"
+    return Answer(task.schedule(plan), bound, note)

@@ -28,11 +28,23 @@ class Plan:
             np.concatenate([self.repeats, other.repeats]),
         )
 
+    def used(self) -> "Plan":
+        """Without the steps that last no period."""
+        return Plan(self.settings[self.repeats > 0], self.repeats[self.repeats > 0])
+
+    def singly(self) -> "Plan":
+        """A step for each period."""
+        return Plan(self.settings.repeat(self.repeats, axis=0), np.ones(self.periods, np.int64))
+
     def grouped(self) -> "Plan":
-        """Equal settings joined, and unused ones left out. Order does not change the harvest."""
-        used = self.repeats > 0
-        settings, which = np.unique(self.settings[used], axis=0, return_inverse=True)
-        return Plan(settings, np.bincount(which.ravel(), self.repeats[used]).astype(np.int64))
+        """Equal settings joined. Their order does not change the harvest."""
+        settings, which = np.unique(self.settings, axis=0, return_inverse=True)
+        return Plan(settings, np.bincount(which.ravel(), self.repeats).astype(np.int64))
+
+    def scaled(self, periods: int, rng: np.random.Generator) -> "Plan":
+        """The same steps in proportion, each rounded up or down at random, to last ``periods``."""
+        ends = (np.cumsum(self.repeats) * periods + rng.integers(self.periods)) // self.periods
+        return Plan(self.settings, np.diff(ends, prepend=0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,9 +89,7 @@ class Task:
 
     def missing(self, plan: Plan) -> Floats:
         """What each sensor still needs after the plan; below zero for a surplus."""
-        # Not a matrix product, whose rounding depends on the machine.
-        harvested = (self.harvests(plan.settings) * plan.repeats[:, None]).sum(axis=0)
-        return np.asarray(self.need - harvested)
+        return self.need - weighted_sum(self.harvests(plan.settings), plan.repeats)
 
     def plan(self, schedule: Schedule) -> Plan:
         """A schedule whose phases are on the grid, as a plan."""
@@ -89,6 +99,11 @@ class Task:
     def schedule(self, plan: Plan) -> Schedule:
         phases = np.append(np.arange(self.off) * (2 * np.pi / self.off), np.nan)
         return Schedule(phases[plan.settings], plan.repeats)
+
+
+def weighted_sum(rows: Floats, weights: Floats | Ints) -> Floats:
+    """weights @ rows, but not by BLAS: its rounding differs between CPUs, and so would plans."""
+    return np.asarray((rows * weights[:, None]).sum(axis=0))
 
 
 @kernel

@@ -1,0 +1,120 @@
+"""The robust mode: lengthens and retunes a plan until it also works under sampled errors."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from chargesweep.limits import MAX_COORDINATE_M, MAX_PERIODS, MAX_SENSORS
+from chargesweep.model.arrays import Floats
+from chargesweep.model.instance import Instance
+from chargesweep.schedulers.column_generation.shrink import Shrinker
+from chargesweep.schedulers.column_generation.task import Plan, Task
+from chargesweep.schedulers.problem import problem_of
+
+_FEWEST_SAMPLES, _MOST_SAMPLES = 16, 256
+_SAMPLED_PAIRS, _BLOCK_PAIRS, _KEPT_PAIRS = 50_000_000, 2_000_000, 20_000_000
+"""Charger-sensor pairs: in all samples, in memory at once, and added to the task."""
+_ROUNDS = 150
+_GROWTH = 1.04
+_HOPELESS_SHARE = 0.25
+"""A sample is left out if errors cut its strongest field's surplus over the threshold to this."""
+
+
+class Samples:
+    """Perturbed deployments. Only the errors are kept: the fields would not fit in memory."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        task: Task,
+        rng: np.random.Generator,
+        position_m: float,
+        phase_rad: float,
+    ) -> None:
+        affordable = _SAMPLED_PAIRS // task.real.size
+        self.count = min(max(affordable, _FEWEST_SAMPLES), _MOST_SAMPLES)
+        self._instance, self._task = instance, task
+        nominal = instance.sensors[instance.need_mj > 0]
+        moved = nominal + rng.normal(0, position_m, (self.count, *nominal.shape))
+        self._points = moved.clip(-MAX_COORDINATE_M, MAX_COORDINATE_M)
+        self._offsets = rng.normal(0, phase_rad, (task.chargers, self.count))
+        self._least_reach = _HOPELESS_SHARE * _reach(task)
+
+    def worst(self, plan: Plan) -> tuple[Task, float]:
+        """Each sensor that is short in some sample, at its worst; and the share that is full."""
+        task = self._task
+        real, imag = np.empty_like(task.real), np.empty_like(task.imag)
+        most_missing, short = np.zeros(task.sensors), 0
+        for block in self._blocks():
+            missing = block.missing(plan).reshape(-1, task.sensors)
+            short += int((missing > 0).sum())
+            missing[_reach(block).reshape(missing.shape) <= self._least_reach] = 0.0
+            worse = np.flatnonzero(missing.max(axis=0) > most_missing)
+            columns = missing.argmax(axis=0)[worse] * task.sensors + worse
+            real[:, worse], imag[:, worse] = block.real[:, columns], block.imag[:, columns]
+            most_missing[worse] = missing.ravel()[columns]
+        worst = replace(task, real=real, imag=imag).needing(task.need * (most_missing > 0))
+        return worst, 1 - short / (self.count * task.sensors)
+
+    def _blocks(self) -> Iterator[Task]:
+        """Several samples at a time, side by side as the sensors of one task."""
+        task, instance = self._task, self._instance
+        size = max(1, min(_BLOCK_PAIRS // task.real.size, MAX_SENSORS // task.sensors))
+        for start in range(0, self.count, size):
+            points = self._points[start : start + size]
+            sensors = points.reshape(-1, points.shape[2])
+            moved = Instance(instance.charger_nodes, sensors, instance.physics, instance.harvester)
+            real, imag, *_ = problem_of(moved)
+            offsets = self._offsets[:, start : start + size]
+            if offsets.any():
+                cos, sin = (turn(offsets).repeat(task.sensors, axis=1) for turn in (np.cos, np.sin))
+                real, imag = real * cos - imag * sin, real * sin + imag * cos
+            yield replace(task, real=real, imag=imag, need=np.tile(task.need, len(points)))
+
+
+def harden(
+    task: Task, plan: Plan, samples: Samples, rng: np.random.Generator, effort: float
+) -> tuple[Plan, float]:
+    """A plan that still fills the nominal sensors, and the share that it fills in the samples.
+
+    Each round adds every sensor's worst sample to the task as one more sensor. If the plan cannot
+    be retuned to fill them all, it grows.
+    """
+    shrinker, periods = Shrinker(task, rng, effort), plan.periods
+    room = task.real.size + _KEPT_PAIRS
+    if len(plan.repeats) > shrinker.most_steps:
+        plan = shrinker.refit(task, plan, periods) or plan
+    worst, share = samples.worst(plan)
+    best, pending = (plan, share), worst
+    for _ in range(math.ceil(_ROUNDS * effort)):
+        if not worst.sensors or shrinker.moves_left <= 0 or task.real.size > room:
+            break
+        if pending is not None:
+            task, pending = _joined(task, pending), None
+        refitted = shrinker.refit(task, plan, periods)
+        if refitted is None:
+            periods = min(math.ceil(periods * _GROWTH), MAX_PERIODS)
+            continue
+        plan = refitted
+        worst, share = samples.worst(plan)
+        pending = worst
+        if share > best[1]:
+            best = plan, share
+    return best
+
+
+def _joined(task: Task, more: Task) -> Task:
+    return replace(
+        task,
+        real=np.hstack([task.real, more.real]),
+        imag=np.hstack([task.imag, more.imag]),
+        need=np.concatenate([task.need, more.need]),
+    )
+
+
+def _reach(task: Task) -> Floats:
+    """By how much each sensor's |field|², with all chargers in phase, exceeds its threshold."""
+    threshold = task.threshold if task.curve is None else task.curve[0, 0]
+    return np.asarray(np.sqrt(task.real**2 + task.imag**2).sum(axis=0) ** 2 - threshold)

@@ -1,0 +1,134 @@
+"""Shrinking: drop periods, then retune the rest until every sensor is full again."""
+
+import numpy as np
+
+from chargesweep.model.arrays import Floats, Ints
+from chargesweep.schedulers.column_generation.descent import retune
+from chargesweep.schedulers.column_generation.task import Plan, Task, fields_of
+from chargesweep.schedulers.compiling import kernel
+from chargesweep.schedulers.kernels import harvest
+
+_SWEEPS = 50
+"""For one attempt. Beyond this, a fresh attempt succeeds more often than a longer one."""
+_RATE = 0.6
+"""The share of a sensor's shortfall by which its aim rises after a sweep."""
+_MARGIN_PERIODS = 0.15
+"""Aiming a little too high makes the descent cross the needs, and not creep up to them."""
+_FINE_STEPS = 24
+
+
+class Shrinker:
+    """Spends one budget of moves, each a charger tried against a sensor, over all its calls."""
+
+    def __init__(self, task: Task, rng: np.random.Generator, effort: float) -> None:
+        self._rng = rng
+        pairs = task.chargers * task.sensors
+        self.most_steps = min(max(5_000_000 // pairs, 8), 96)
+        self.moves_left = effort * max(1e9, 200 * pairs)
+
+    def shrink(self, task: Task, plan: Plan, floor: int, failures: int) -> Plan:
+        """The shortest plan found, down to ``floor`` or until one period fewer fails so often."""
+        drop = plan.periods
+        while plan.periods > floor and failures and self.moves_left > 0:
+            drop = max(1, min(drop, (plan.periods - floor) // 2))
+            trial = self.refit(task, plan, plan.periods - drop)
+            if trial is not None:
+                plan, drop = trial, 2 * drop
+            elif drop > 1:
+                drop //= 3
+            else:
+                failures -= 1
+        return plan
+
+    def refit(self, task: Task, plan: Plan, periods: int) -> Plan | None:
+        """A plan like this one that fills every sensor in ``periods``, if one attempt finds it."""
+        trial = self._loosened(plan, periods)
+        margin = _MARGIN_PERIODS * max(plan.periods - periods, 1) / max(plan.periods, periods)
+        full, _ = self._repair(task, trial, min(margin, 0.04), _SWEEPS)
+        return trial if full else None
+
+    def bottlenecks(self, task: Task, plan: Plan, periods: float) -> tuple[Floats, Ints]:
+        """Weights of the sensors that stand in the way of ``periods``, and settings for them.
+
+        With the time cut into many short steps, the repair's aims approach the master LP's prices
+        at a fraction of its cost.
+        """
+        steps = min(_FINE_STEPS, self.most_steps)
+        fine = plan.scaled(steps, self._rng).singly()
+        _, aims = self._repair(task.needing(task.need * (steps / periods)), fine, 0.03, 30)
+        return aims, fine.settings
+
+    def _loosened(self, plan: Plan, periods: int) -> Plan:
+        """A copy of that length, with as many periods free to change alone as can be afforded."""
+        if periods <= self.most_steps:
+            return plan.scaled(periods, self._rng).singly()
+        if len(plan.repeats) > self.most_steps:
+            plan = plan.scaled(self.most_steps, self._rng)
+        plan = plan.scaled(periods, self._rng).used()
+        peeled = plan.scaled(self.most_steps - len(plan.repeats), self._rng)
+        return Plan(plan.settings, plan.repeats - peeled.repeats).used() + peeled.singly()
+
+    def _repair(self, task: Task, plan: Plan, margin: float, sweeps: int) -> tuple[bool, Floats]:
+        # A move costs more on a finer grid; a coarser one saves little.
+        moves = plan.settings.size * task.sensors * max(task.off / 32, 1)
+        sweeps = int(min(sweeps, self.moves_left / (2 * moves) + 2))
+        aims = np.zeros(task.sensors)
+        physics = (task.real, task.imag, task.threshold, task.curve, task.grid)
+        used = _sweep(*physics, task.need, plan.settings, plan.repeats, aims, margin, sweeps)
+        self.moves_left -= moves * (used or sweeps)
+        return used > 0, aims
+
+
+@kernel
+def _sweep(
+    real: Floats,
+    imag: Floats,
+    threshold: float,
+    curve: Floats | None,
+    grid: Floats,
+    need: Floats,
+    settings: Ints,
+    repeats: Ints,
+    aims: Floats,
+    margin: float,
+    sweeps: int,
+) -> int:
+    """Retune ``settings`` in place. Returns the sweeps that it took to fill all sensors, or 0.
+
+    The method of multipliers: descend on the squared shortfall from need · (1 + margin + aim),
+    then raise the aims of the sensors that stay short and lower the others'.
+    """
+    sensors = len(need)
+    fields = fields_of(real, imag, grid, settings)
+    missing, wanted = np.empty(sensors), np.empty(sensors)
+    none, weights = np.zeros(sensors), np.empty(sensors)
+    for sensor in range(sensors):
+        missing[sensor], weights[sensor] = need[sensor], 1 / (need[sensor] * need[sensor])
+    for row in range(len(settings)):
+        _charge(missing, fields[row], repeats[row], threshold, curve)
+    for sweep in range(sweeps):
+        for row in range(len(settings)):
+            field, repeat = fields[row], repeats[row]
+            _charge(missing, field, -repeat, threshold, curve)
+            for sensor in range(sensors):
+                wanted[sensor] = (missing[sensor] + (margin + aims[sensor]) * need[sensor]) / repeat
+            retune(real, imag, threshold, curve, grid, settings[row], field, wanted, none, weights)
+            if _charge(missing, field, repeat, threshold, curve):
+                return sweep + 1
+        for sensor in range(sensors):
+            raised = aims[sensor] + _RATE * (missing[sensor] / need[sensor] + margin)
+            aims[sensor] = raised if raised > 0 else 0.0
+    return 0
+
+
+@kernel
+def _charge(
+    missing: Floats, field: Floats, periods: int, threshold: float, curve: Floats | None
+) -> bool:
+    """Take so many periods of a field off what is missing. True if nothing is left."""
+    short = 0
+    for sensor in range(len(missing)):
+        x, y = field[0, sensor], field[1, sensor]
+        missing[sensor] -= periods * harvest(x * x + y * y, threshold, curve)
+        short += missing[sensor] > 0
+    return short == 0
