@@ -1,0 +1,133 @@
+"""What a request can do to sweeps. The API and the pages both come here."""
+
+import threading
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, get_args
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+from werkzeug.exceptions import Forbidden
+
+from chargesweep.analysis.view import View, metrics_needed
+from chargesweep.errors import InputError, NotFoundError, UnavailableError, unknown
+from chargesweep.store import control as controls
+from chargesweep.store import fleet, submission
+from chargesweep.store.blocks import load_results
+from chargesweep.store.progress import SweepSummary, get_sweep
+from chargesweep.sweeps.planning import plan_of
+from chargesweep.sweeps.reach import reach_warnings
+from chargesweep.sweeps.spec import Name, Notes, Priority, Tags, explained, spec_from
+from chargesweep_web.context import broker, database, may_change, user
+
+if TYPE_CHECKING:
+    from chargesweep.analysis.selection import NamedResults
+
+Action = Literal["pause", "resume", "cancel", "retry"]
+ACTIONS: tuple[Action, ...] = get_args(Action)
+
+
+@dataclass(frozen=True)
+class Preview:
+    """What a spec would come to: runs = algorithms × points × repetitions."""
+
+    runs: int
+    algorithms: int
+    points: int
+    repetitions: int
+    warnings: list[str]
+
+
+class Changes(BaseModel):
+    """What can be changed once a sweep is submitted. What is left out, or null, stays."""
+
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+    name: Name | None = None
+    notes: Notes | None = None
+    tags: Tags | None = None
+    priority: Priority | None = None
+
+
+def preview(data: object) -> Preview:
+    """Check a spec, given as a table, without storing it."""
+    plan = plan_of(spec_from(data), fleet.catalogue(database()))
+    sizes = (plan.total, len(plan.algorithms), plan.points, plan.repetitions)
+    return Preview(*sizes, reach_warnings(plan))
+
+
+def submit(data: object) -> tuple[SweepSummary, list[str]]:
+    """The new sweep, and the warnings about its site."""
+    spec = spec_from(data)
+    plan = plan_of(spec, fleet.catalogue(database()))
+    warnings = reach_warnings(plan)
+    sweep_id = submission.submit(database(), spec, plan, user().id)
+    _wake_workers()
+    return get_sweep(database(), sweep_id), warnings
+
+
+def control(sweep_id: int, action: str) -> SweepSummary:
+    """Do one of ACTIONS, and return the sweep as it then stands."""
+    if action not in ACTIONS:
+        raise unknown("action", action, ACTIONS)
+    _check_owner(sweep_id)
+    getattr(controls, action)(database(), sweep_id)
+    if action in ("resume", "retry"):
+        _wake_workers()
+    return get_sweep(database(), sweep_id)
+
+
+def edit(sweep_id: int, data: object) -> SweepSummary:
+    """``data`` is a table with any of the fields of Changes."""
+    _check_owner(sweep_id)
+    if not isinstance(data, Mapping):
+        raise InputError("the changes must be a JSON object.")
+    for key in data:
+        if key not in Changes.model_fields:
+            raise unknown("key", key, Changes.model_fields, key[:60])
+    try:
+        changes = Changes.model_validate(dict(data))
+    except ValidationError as error:
+        raise explained(error) from None
+    controls.edit(database(), sweep_id, **dict(changes))
+    return get_sweep(database(), sweep_id)
+
+
+def delete(sweep_id: int) -> None:
+    _check_owner(sweep_id)
+    controls.delete(database(), sweep_id)
+
+
+def load_view(
+    sweep_id: int, query: Mapping[str, Sequence[str]]
+) -> tuple[list["NamedResults"], View]:
+    """The sweep and its overlays. ``query`` is ``request.args.to_dict(flat=False)``."""
+    from chargesweep.analysis.selection import NamedResults
+
+    def load(each: int) -> NamedResults:
+        name = get_sweep(database(), each).name
+        return NamedResults(each, name, load_results(database(), each, metrics_needed(view)))
+
+    view = View.from_query(query)
+    first = load(sweep_id)
+    try:
+        return [first, *(load(each) for each in view.overlays if each != sweep_id)], view
+    except NotFoundError as error:
+        raise InputError(error.message, "overlay") from None
+
+
+def _check_owner(sweep_id: int) -> None:
+    sweep = get_sweep(database(), sweep_id)
+    if not may_change(sweep):
+        raise Forbidden(f"Only its owner, {sweep.owner}, or an admin may change sweep {sweep_id}.")
+
+
+def _wake_workers() -> None:
+    """Off the request's thread: the work is committed, and a silent broker takes seconds."""
+    store, messages = database(), broker()
+
+    def wake() -> None:
+        with suppress(UnavailableError):  # The reconcilers find the work anyway.
+            messages.wake(fleet.queues_to_wake(store))
+
+    threading.Thread(target=wake, daemon=True).start()

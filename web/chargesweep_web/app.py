@@ -1,0 +1,25 @@
+"""The app factory."""
+
+from flask import Flask
+
+from chargesweep.broker import Broker
+from chargesweep.limits import MAX_BYTES
+from chargesweep.settings import Settings, load_settings
+from chargesweep.store.database import Database
+from chargesweep_web import api, context, failures, monitoring, pages, security
+
+
+def create_app(local: bool = False, settings: Settings | None = None) -> Flask:
+    """Local mode has no login: serve it on loopback only."""
+    settings = settings or load_settings()
+    app = Flask("chargesweep_web")
+    app.config.update(MAX_CONTENT_LENGTH=MAX_BYTES, MAX_FORM_MEMORY_SIZE=MAX_BYTES)
+    app.extensions[context.EXTENSION] = context.Installation(
+        Database(settings.required("database_url")), Broker(settings.required("broker_url")), local
+    )
+    security.register(app, settings, local)
+    failures.register(app)
+    app.register_blueprint(monitoring.blueprint)
+    api.register(app)
+    pages.register(app)
+    return app
