@@ -118,19 +118,19 @@ class Selection:
         """For each layer, [spot, repetition]: solved by every line that has a mark there."""
         masks: list[Bools] = [
             np.asarray((layer.solved | ~layer.marked[:, :, None]).all(axis=0))
-            & layer.marked.any(axis=0)[:, None]
+            & layer.marked[:, :, None].any(axis=0)
             for layer in self.layers
         ]
         if len(self.layers) == 1:
             return masks
         sharing: dict[Hashable, list[Bools]] = {}
-        for layer, mask in zip(self.layers, masks, strict=True):
-            for spot in np.flatnonzero(layer.marked.any(axis=0)):
-                key = layer.places[spot], layer.deployments(int(spot))
-                sharing.setdefault(key, []).append(mask[spot])
+        for layer, used in zip(self.layers, masks, strict=True):
+            for spot in np.flatnonzero(layer.marked.any(axis=0)).tolist():
+                key = layer.places[spot], layer.deployments(spot)
+                sharing.setdefault(key, []).append(used[spot])
         for rows in sharing.values():
             shortest = min(map(len, rows))
-            shared = np.logical_and.reduce([row[:shortest] for row in rows])
+            shared = np.all([row[:shortest] for row in rows], axis=0)
             for row in rows:
                 row[:shortest], row[shortest:] = shared, False
         return masks

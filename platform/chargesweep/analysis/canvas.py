@@ -1,0 +1,105 @@
+"""matplotlib, set up for print: embedded fonts, users' text as plain text, one thread at a time."""
+
+import io
+import threading
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+from matplotlib import font_manager, style
+from matplotlib.figure import Figure
+
+COLUMN_IN, PAGE_IN = 3.4, 7.0
+_CJK_FAMILIES = (
+    "Noto Sans CJK SC",
+    "Noto Sans CJK JP",
+    "Source Han Sans SC",
+    "WenQuanYi Micro Hei",
+    "WenQuanYi Zen Hei",
+    "Droid Sans Fallback",
+    "PingFang SC",
+    "Hiragino Sans GB",
+    "Arial Unicode MS",
+    "Microsoft YaHei",
+)
+_SETTINGS: dict[str, Any] = {
+    "font.size": 7,
+    "axes.titlesize": 7.5,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "grid.color": "#E4E4E4",
+    "grid.linewidth": 0.5,
+    "legend.fontsize": 6.5,
+    "legend.frameon": False,
+    "text.parse_math": False,
+    "pdf.fonttype": 42,  # Publishers refuse the default, Type 3.
+    "svg.fonttype": "path",
+    "svg.hashsalt": "chargesweep",
+    "savefig.dpi": 300,
+}
+_UNDATED: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_lock = threading.RLock()
+
+
+@contextmanager
+def drawing() -> Iterator[None]:
+    """Hold this to make or save a figure: matplotlib's settings and font caches are global."""
+    with _lock, style.context(["default", _SETTINGS | {"font.family": list(_families())}]):
+        yield
+
+
+def render(figure: Figure, ending: str) -> bytes:
+    """The figure as "pdf", "svg" or "png". The same figure gives the same bytes."""
+    content = io.BytesIO()
+    with drawing():
+        figure.savefig(content, format=ending, metadata=_UNDATED.get(ending))
+    return content.getvalue()
+
+
+def legible(text: str) -> str:
+    """Characters that no font has become their code points, so that labels stay distinct."""
+    known = _characters()
+    return "".join(each if ord(each) in known else f"[U+{ord(each):04X}]" for each in text)
+
+
+def wrapped(text: str, columns: int) -> list[str]:
+    """Lines of about ``columns`` Latin letters. Unlike textwrap, it counts Chinese as wide."""
+    lines, line = [], ""
+    for character in legible(text):
+        line += character
+        if text_width(line) > columns:
+            cut = line.rfind(" ") if " " in line[len(line) // 3 :] else len(line) - 1
+            lines.append(line[:cut])
+            line = line[cut:].lstrip()
+    return [*lines, line] if line else lines
+
+
+def text_width(text: str) -> float:
+    """In average lower-case letters."""
+    return sum(
+        2.0
+        if unicodedata.east_asian_width(each) in "WF" or each in "WMmw@%"
+        else 1.3
+        if each.isupper() or each.isdigit()
+        else 1.0
+        for each in text
+    )
+
+
+@cache
+def _families() -> tuple[str, ...]:
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    return "DejaVu Sans", *[name for name in _CJK_FAMILIES if name in installed][:1]
+
+
+@cache
+def _characters() -> frozenset[int]:
+    with _lock:
+        paths = [font_manager.findfont(font_manager.FontProperties([name])) for name in _families()]
+        return frozenset(
+            code for path in paths for code in font_manager.get_font(path).get_charmap()
+        )

@@ -1,0 +1,122 @@
+"""Where things go in a printed chart, so that matplotlib and pgfplots draw the same one."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from chargesweep.analysis.charts import Curves, Floor, Line, Panel, Series
+from chargesweep.analysis.styles import Style
+
+_MOST_TICKS = 9
+_MOST_MARKERS = 30
+_MARGIN = 0.06
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One line to draw. NaN is a gap, and intervals are cut to the frame."""
+
+    style: Style
+    x: list[float]
+    y: list[float]
+    low: list[float]
+    high: list[float]
+    infinite: list[float]
+    """Where along x the centre is infinite."""
+    joined: bool
+
+    @property
+    def marker_step(self) -> int:
+        """Above 1, the line is too dense for a marker and a bar at each point."""
+        return math.ceil(len(self.x) / _MOST_MARKERS)
+
+
+class Frame:
+    """The limits and ticks that all of a chart's panels share."""
+
+    def __init__(self, curves: Curves) -> None:
+        self.curves, axis, view = curves, curves.x, curves.view
+        self.numeric = bool(axis and axis.numeric)
+        self.x_label = axis.label if axis else ""
+        texts = axis.texts if axis else [""]
+        places = list(map(float, axis.values if axis and self.numeric else range(len(texts))))
+        self.places = dict(zip(texts, places, strict=True))
+        self.x_limits = (-0.5, len(texts) - 0.5)
+        self.ticks = [(place, text) for text, place in self.places.items()]
+        """Empty if the plotting library should choose them."""
+        if self.numeric:
+            self.x_limits = _limits(places, view.log_x)
+            self.ticks = self.ticks if _spaced(places, view.log_x) else []
+        else:
+            self.ticks = self.ticks[:: math.ceil(len(texts) / _MOST_TICKS)]
+        heights = [
+            value
+            for panel in curves.panels
+            for line in _lines(panel)
+            for point in line.points
+            for name in ("centre", "low", "high")
+            if (value := getattr(point, name, None)) is not None
+        ]
+        positive = [value if view.log_y else max(value, 0) for value in heights]
+        self.y_limits = _limits([v for v in positive if v > 0 or not view.log_y], view.log_y)
+
+    def legend(self) -> dict[str, Style]:
+        lines: list[Line | Floor] = [line for line in self.curves.lines if line.shown]
+        lines += [floor for panel in self.curves.panels for floor in panel.floors]
+        return {line.label: line.style for line in lines}
+
+    def traces(self, panel: Panel) -> list[Trace]:
+        """Floors first, so that they lie under the rest."""
+        traces = []
+        for floor in panel.floors:
+            x, y = [self.places[p.x_text] for p in floor.points], [p.centre for p in floor.points]
+            if not self.numeric or len(x) == 1:
+                # With nothing to join, each point is a short level line.
+                ends = [(*self._around(place), math.nan) for place in x]
+                x, y = [end for each in ends for end in each], [v for v in y for _ in range(3)]
+            gaps = [math.nan] * len(x)
+            traces.append(Trace(floor.style, x, y, gaps, gaps, [], joined=True))
+        for index, series in enumerate(panel.series):
+            shift = 0.0 if self.numeric else 0.7 * ((index + 0.5) / len(panel.series) - 0.5)
+            traces.append(self._trace(series, shift))
+        return traces
+
+    def _around(self, place: float) -> tuple[float, float]:
+        return self.x_limits if self.numeric else (place - 0.42, place + 0.42)
+
+    def _trace(self, series: Series, shift: float) -> Trace:
+        bottom, top = self.y_limits
+        x = [self.places[point.x_text] + shift for point in series.points]
+        y = [math.nan if point.centre is None else point.centre for point in series.points]
+        low = [math.nan if p.low is None else max(p.low, bottom) for p in series.points]
+        high = [top if point.high is None else point.high for point in series.points]
+        high = [math.nan if math.isnan(a + b) else c for a, b, c in zip(y, low, high, strict=True)]
+        infinite = [at for at, p in zip(x, series.points, strict=True) if p.n and p.centre is None]
+        return Trace(series.style, x, y, low, high, infinite, self.numeric)
+
+
+def shortened(text: str, most: int) -> str:
+    """Variants differ at the end of their labels, so the middle goes."""
+    return text if len(text) <= most else f"{text[: most // 2 - 1]}...{text[2 - most // 2 :]}"
+
+
+def _lines(panel: Panel) -> list[Series | Floor]:
+    return [*panel.series, *panel.floors]
+
+
+def _limits(values: Sequence[float], log: bool) -> tuple[float, float]:
+    scaled = [math.log10(value) if log else value for value in values] or [0.0, 1.0]
+    low, high = min(scaled), max(scaled)
+    margin = _MARGIN * (high - low)
+    if margin <= 1e-7 * abs(high):
+        margin = 0.3 if log else 0.1 * abs(high) or 1.0
+    return (10 ** (low - margin), 10 ** (high + margin)) if log else (low - margin, high + margin)
+
+
+def _spaced(places: Sequence[float], log: bool) -> bool:
+    """Whether a tick at each value leaves room for its text."""
+    scaled = [math.log10(place) if log else place for place in places]
+    gap = min((b - a for a, b in pairwise(scaled)), default=1.0)
+    widest = max(len(f"{place:.15g}") + 1 for place in places)
+    return gap * min(_MOST_TICKS + 3, 48 / widest) >= scaled[-1] - scaled[0]
