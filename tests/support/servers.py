@@ -6,6 +6,7 @@ import secrets
 import shutil
 import signal
 import subprocess
+import sys
 import tempfile
 from importlib.util import find_spec
 from pathlib import Path
@@ -17,6 +18,7 @@ from chargesweep.local.parts import broker_program
 from tests.support.processes import Service, alive, free_port, until
 
 PASSWORD = "s3cret-in-a-url"
+LOCALE = "en_US.UTF-8" if sys.platform == "darwin" else "C.UTF-8"
 
 
 class Postgres(Service):
@@ -41,7 +43,7 @@ class Postgres(Service):
         password.write_text(PASSWORD)
         password.chmod(0o644)
         initdb = [programs / "initdb", "-D", data, "-U", "chargesweep", f"--pwfile={password}"]
-        initdb += ["--auth=scram-sha-256", "--encoding=UTF8", "--no-locale", "--no-sync"]
+        initdb += ["--auth=scram-sha-256", "--encoding=UTF8", f"--locale={LOCALE}", "--no-sync"]
         subprocess.run(initdb, check=True, capture_output=True, cwd=self.folder, **owner)
         command = [programs / "postgres", "-D", data, "-h", "127.0.0.1", "-p", self.port]
         command += ["-k", "", "-c", f"fsync={durable}", "-c", "max_connections=200"]

@@ -5,14 +5,17 @@ from contextlib import suppress
 import sqlalchemy as sa
 
 from chargesweep.errors import UnavailableError
+from chargesweep.model.result import Status
 from chargesweep.schedulers.registry import installed
 from chargesweep.store import fleet, submission
 from chargesweep.store.claims import Claimant, claim
 from chargesweep.store.progress import get_sweep
 from chargesweep.store.reports import Report, report
 from chargesweep.store.runs import all_runs
-from chargesweep.store.tables import users
+from chargesweep.store.tables import results, users
+from chargesweep.sweeps.metrics import METRICS
 from chargesweep.sweeps.offers import Offer
+from chargesweep.sweeps.outcomes import Outcome
 from chargesweep.sweeps.planning import plan_of
 from chargesweep.sweeps.running import run_one
 from chargesweep.sweeps.spec import spec_from
@@ -68,3 +71,13 @@ def finish(database, sweep_id, timeout_s=240):
 
 def periods(database, sweep_id):
     return [run.metrics["periods"] for run in all_runs(database, sweep_id)]
+
+
+def stored_results(database):
+    with database.read() as connection:
+        return connection.scalar(sa.select(sa.func.count()).select_from(results))
+
+
+def made_up(plan, position):
+    """An outcome that costs nothing, and whose every metric tells its position."""
+    return Outcome(Status.SOLVED, "", (position / 1e4,) * len(METRICS))
