@@ -18,12 +18,12 @@ Endpoints are named ``api.BLUEPRINT.FUNCTION``.
 
 from flask import Blueprint, Flask
 
-from chargesweep_web.api import sweeps
+from chargesweep_web.api import results, sweeps
 from chargesweep_web.api.endpoints import PREFIX
 
 
 def register(app: Flask) -> None:
     api = Blueprint("api", __name__, url_prefix=PREFIX)
-    for module in (sweeps,):
+    for module in (sweeps, results):
         api.register_blueprint(module.blueprint)
     app.register_blueprint(api)

@@ -112,7 +112,7 @@ def download(content: bytes | str | Iterable[bytes], media_type: str, name: str)
     name = (re.sub(r"[\W_]+", "-", stem)[:60].strip("-") or "sweep") + dot + ending
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
     plain = re.sub(r"[^\w.]+", "-", plain).lstrip("-")
-    response = Response(content, mimetype=media_type)
+    response = Response(content, content_type=media_type)
     response.headers["Content-Disposition"] = (
         f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(name)}"
     )
