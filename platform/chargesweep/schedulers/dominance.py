@@ -1,62 +1,75 @@
 """Finds the sets and sensors that a shortest schedule can do without."""
 
-import math
-import time
-
 import numpy as np
 from numpy.typing import NDArray
 
 from chargesweep.model.arrays import Bools, Floats, Ints
 from chargesweep.schedulers.compiling import kernel
+from chargesweep.schedulers.deadline import NEVER, Deadline
+from chargesweep.schedulers.set_table import SetTable
 
+Levels = NDArray[np.uint8]
+_ALWAYS_FINISHED = 16_384
 _LEVELS = 32
 _WORDS = 8
 _BLOCK = 64 * _WORDS
 
 
-def undominated(shares: Floats, deadline: float = math.inf) -> tuple[Ints, Ints]:
-    """The sets and sensors to keep, given ``shares[set, sensor]`` of each sensor's need.
+def undominated(
+    table: SetTable, deadline: Deadline = NEVER, *, thorough: bool = True
+) -> tuple[Ints, Ints]:
+    """The sets and the sensors to keep.
 
-    A set goes if another gives every sensor as much. A sensor goes if every set gives it as much
-    as another, since it is then full no later. Of equals the first stays. At the deadline, all
-    that is not yet struck stays.
+    A set goes if another gives every sensor as much. A sensor goes if every set gives it as large
+    a share of its need as another sensor, since it is then full no later. Of equals the first
+    stays. Unless ``thorough``, a large table is left once striking its sets stops paying. At the
+    deadline, all that is not yet struck stays.
     """
-    sets = _maximal(shares, deadline)
-    sensors = np.ones(shares.shape[1], np.bool_)
-    for sensor in range(len(sensors) - 1, -1, -1):
-        if time.perf_counter() > deadline:
+    sets = _maximal(table.harvest_mj, deadline, thorough)
+    kept = np.ones(len(table.need_mj), np.bool_)
+    for sensor in reversed(range(len(kept))):
+        if deadline.passed:
             break
-        sensors[sensor] = not _follows_another(shares, sets, sensors, sensor)
-    return sets, np.flatnonzero(sensors)
+        kept[sensor] = not _follows_another(table.harvest_mj, table.need_mj, sets, kept, sensor)
+    return sets, np.flatnonzero(kept)
 
 
-def _maximal(shares: Floats, deadline: float) -> Ints:
+def _maximal(harvests: Floats, deadline: Deadline, thorough: bool) -> Ints:
     """Only a set with a larger total can dominate, so each block strikes from those after it."""
-    waiting = np.argsort(-shares.sum(axis=1), kind="stable")
-    levels = np.empty(shares.shape, np.uint8)
-    _grade(shares, 1 / np.maximum(shares.max(axis=0), 1e-300), levels)
-    kept = []
-    while len(waiting) and time.perf_counter() < deadline:
+    sensors, sets = harvests.shape
+    levels, totals = np.empty((sets, sensors), np.uint8), np.zeros(sets)
+    scales = 1 / np.maximum(harvests.max(axis=1), 1e-300)
+    for start in range(0, sets, _BLOCK):
+        if deadline.passed:
+            return np.arange(sets)
+        _grade(harvests, scales, start, min(start + _BLOCK, sets), levels, totals)
+    waiting, kept = np.argsort(-totals, kind="stable"), []
+    while len(waiting) and not deadline.passed:
         alive = np.ones(len(waiting), np.bool_)
-        reaching = np.zeros((shares.shape[1], _LEVELS, _WORDS), np.int64)
-        _strike(shares, levels, waiting, alive, reaching, np.empty(_WORDS, np.int64))
+        reaching = np.zeros((sensors, _LEVELS, _WORDS), np.int64)
+        _strike(harvests, levels, waiting, alive, reaching, np.empty(_WORDS, np.int64))
         kept.append(waiting[:_BLOCK][alive[:_BLOCK]])
         waiting = waiting[_BLOCK:][alive[_BLOCK:]]
+        if not thorough and len(waiting) > max(_ALWAYS_FINISHED, 0.95 * len(alive)):
+            break
     return np.sort(np.concatenate([*kept, waiting]))
 
 
 @kernel
-def _grade(shares: Floats, scales: Floats, levels: NDArray[np.uint8]) -> None:
-    for each in range(len(shares)):
-        for sensor in range(len(scales)):
-            level = np.sqrt(shares[each, sensor] * scales[sensor]) * (_LEVELS - 1.5)
-            levels[each, sensor] = int(np.ceil(level))
+def _grade(
+    harvests: Floats, scales: Floats, start: int, end: int, levels: Levels, totals: Floats
+) -> None:
+    for sensor in range(len(scales)):
+        for each in range(start, end):
+            share = harvests[sensor, each] * scales[sensor]
+            totals[each] += share
+            levels[each, sensor] = int(np.ceil(np.sqrt(share) * (_LEVELS - 1.5)))
 
 
 @kernel
 def _strike(
-    shares: Floats,
-    levels: NDArray[np.uint8],
+    harvests: Floats,
+    levels: Levels,
     waiting: Ints,
     alive: Bools,
     reaching: Ints,
@@ -66,7 +79,7 @@ def _strike(
 
     Intersecting these tests a whole block at once; the few rivals left are compared in full.
     """
-    sensors = shares.shape[1]
+    sensors = len(harvests)
     for place in range(len(waiting)):
         own = waiting[place]
         for word in range(_WORDS):
@@ -83,7 +96,7 @@ def _strike(
             while alive[place] and bit < 64 and rivals[word] >> bit:
                 if rivals[word] >> bit & 1:
                     rival, sensor = waiting[64 * word + bit], 0
-                    while sensor < sensors and shares[rival, sensor] >= shares[own, sensor]:
+                    while sensor < sensors and harvests[sensor, rival] >= harvests[sensor, own]:
                         sensor += 1
                     alive[place] = sensor < sensors
                 bit += 1
@@ -94,12 +107,12 @@ def _strike(
 
 
 @kernel
-def _follows_another(shares: Floats, sets: Ints, kept: Bools, sensor: int) -> bool:
+def _follows_another(harvests: Floats, need: Floats, sets: Ints, kept: Bools, sensor: int) -> bool:
     for other in range(len(kept)):
         if other != sensor and kept[other]:
-            place = 0
-            while place < len(sets) and shares[sets[place], sensor] >= shares[sets[place], other]:
-                place += 1
-            if place == len(sets):
+            for each in sets:
+                if harvests[sensor, each] * need[other] < harvests[other, each] * need[sensor]:
+                    break
+            else:
                 return True
     return False

@@ -17,9 +17,9 @@ from chargesweep.schedulers.set_table import MemoryLimit, SetTable, schedule_of,
 
 PATIENCE = 10
 """Generations with no improvement after which it stops."""
-_COPIES = 3.2
-_FULL = 1 + 1e-11
-"""Sums are kept in shares of the need, and are added to and taken from: allow for rounding."""
+_COPIES = 2.2
+_FULL = 1 - 1e-12
+"""Sums of shares are added to and taken from, so an exact 1 may come back a shade lower."""
 
 Genes = NDArray[np.int32]
 Population = Annotated[int, About("Chromosomes in a generation", "", 2, 1000)]
@@ -46,11 +46,10 @@ def evolved_sets(
     table: SetTable, nearest: Ints, rng: np.random.Generator, population: int, mutation: float
 ) -> Ints:
     """The set of each period. ``nearest`` is, for each sensor, the set of its nearest charger."""
-    shares = np.divide(table.harvest_mj.T, table.need_mj, order="C")
-    shares[shares == 1] = _FULL
-    length = _chromosome_length(shares, nearest)
-    sets, sensors = undominated(shares)
-    shares = shares[np.ix_(sets, sensors)]
+    length = _chromosome_length(table, nearest)
+    sets, sensors = undominated(table)
+    shares = np.ascontiguousarray(table.harvest_mj.T[np.ix_(sets, sensors)])
+    shares /= table.need_mj[sensors]
     # Parents and children share one pool, and ``ranked`` lists its rows, fittest first.
     pool = np.empty((2 * population, length), np.int32)
     pool[:population] = rng.integers(len(sets), size=(population, length), dtype=np.int32)
@@ -74,12 +73,13 @@ def evolved_sets(
     return sets[pool[ranked[0], : int(shortest)]]
 
 
-def _chromosome_length(shares: Floats, nearest: Ints) -> int:
+def _chromosome_length(table: SetTable, nearest: Ints) -> int:
     """A sensor that its nearest charger does not cover is counted with its best set."""
-    alone = shares[nearest, np.arange(len(nearest))]
+    alone = table.harvest_mj[np.arange(len(nearest)), nearest]
     for sensor in np.flatnonzero(alone == 0):
-        alone[sensor] = shares[:, sensor].max()
-    return int(min(np.ceil(_FULL / np.maximum(alone, 1 / MAX_PERIODS)).sum(), MAX_PERIODS))
+        alone[sensor] = table.harvest_mj[sensor].max()
+    periods = np.ceil(table.need_mj / np.maximum(alone, table.need_mj / MAX_PERIODS))
+    return int(min(periods.sum(), MAX_PERIODS))
 
 
 @kernel

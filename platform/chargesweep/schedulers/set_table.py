@@ -1,7 +1,6 @@
 """The table of what every set of chargers, all at phase 0, gives every sensor in one period."""
 
 import math
-import time
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -17,6 +16,7 @@ from chargesweep.model.schedule import Schedule
 from chargesweep.model.verifier import name_sensors
 from chargesweep.schedulers.base import Declined, Stalled
 from chargesweep.schedulers.compiling import kernel
+from chargesweep.schedulers.deadline import NEVER, Deadline
 from chargesweep.schedulers.kernels import harvest
 from chargesweep.schedulers.problem import problem_of
 
@@ -33,10 +33,12 @@ class SetTable:
     """``harvest_mj[sensor, set]``, capped at ``need_mj``, for the sensors that need charging.
 
     In an instance's table, set ``s`` holds the chargers whose bits are set in ``s + 1``.
+    The verifier's mark for full lies between ``least_mj`` and ``need_mj``, clear of rounding.
     """
 
     harvest_mj: Floats
     need_mj: Floats
+    least_mj: Floats
 
     @classmethod
     def of_rows(cls, sets: ArrayLike, capacity_mj: ArrayLike) -> "SetTable":
@@ -44,13 +46,13 @@ class SetTable:
         harvests = np.asarray(sets, dtype=np.float64).T
         need = np.broadcast_to(capacity_mj, len(harvests)) * FULL_SHARE
         capped = np.minimum(harvests, need[:, None])[need > 0]
-        return cls(np.ascontiguousarray(capped), need[need > 0])
+        return cls(np.ascontiguousarray(capped), need[need > 0], need[need > 0] * FULL_SHARE)
 
 
 def table_of(
-    instance: Instance, memory_limit_mb: int, copies: float = 1, deadline: float = math.inf
+    instance: Instance, memory_limit_mb: int, copies: float = 1, deadline: Deadline = NEVER
 ) -> SetTable:
-    """``copies`` is the caller's peak memory in tables; ``deadline`` is by ``perf_counter``."""
+    """``copies`` is the caller's peak memory in tables."""
     unfilled = np.flatnonzero(instance.need_mj > 0)
     chargers = len(instance.chargers)
     _decline_if_large(chargers, len(unfilled), copies, memory_limit_mb)
@@ -59,7 +61,7 @@ def table_of(
     scratch = np.empty((2, 2**chargers))
     step = max(1, _CELLS_A_STEP >> chargers)
     for start in range(0, len(unfilled), step):
-        if start and time.perf_counter() > deadline:
+        if start and deadline.passed:
             raise Declined(
                 f"the table of {2**chargers - 1:,} sets could not be built within the time "
                 "limit. Raise time_limit_s, or use fewer chargers."
@@ -73,7 +75,8 @@ def table_of(
             f"no set of chargers at phase 0 charges {sensors}. Use a scheduler with adjustable "
             "phases, or add a charger nearby."
         )
-    return SetTable(harvests, need[unfilled])
+    least = np.maximum(2 * instance.need_mj - need, 0.0)
+    return SetTable(harvests, need[unfilled], least[unfilled])
 
 
 def schedule_of(instance: Instance, sets: Ints) -> Schedule:

@@ -1,0 +1,24 @@
+"""A scheduler's own time limit."""
+
+import math
+import time
+
+from chargesweep.schedulers.compiling import compile_clock
+
+
+class Deadline:
+    """Compiling does not count against it, just as it does not count in a runtime."""
+
+    def __init__(self, limit_s: float) -> None:
+        self._end = time.perf_counter() - compile_clock.total_s + limit_s
+
+    @property
+    def left_s(self) -> float:
+        return max(self._end + compile_clock.total_s - time.perf_counter(), 0.0)
+
+    @property
+    def passed(self) -> bool:
+        return not self.left_s
+
+
+NEVER = Deadline(math.inf)
