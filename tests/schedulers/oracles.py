@@ -49,7 +49,7 @@ class Unfilled:
     def charge(self, setting, field, phase_steps=None):
         nothing = TIE * self.missing.max()
         if self.gain(field) <= nothing:
-            for setting in self.replacements(phase_steps):  # noqa: B020
+            for setting in self.replacements(phase_steps):
                 field = np.nan_to_num(np.exp(1j * setting)) @ self.amplitudes
                 if self.gain(field) > nothing:
                     break

@@ -113,7 +113,8 @@ def _lattice(count: int, low: Floats, size: Floats) -> Floats:
     shares = np.full((count, len(low)), 0.5)
     shares[:, 0] = (column + 0.5) / np.minimum(columns, count - row * columns)
     shares[:, 1] = (row + 0.5) / (row[-1] + 1)
-    return low + size * shares
+    centres: Floats = low + size * shares
+    return centres
 
 
 @dataclass(frozen=True)

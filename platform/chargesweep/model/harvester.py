@@ -51,7 +51,8 @@ class Harvester:
         """The most that any input up to ``received_w`` yields: a weaker field may yield more."""
         peaks = np.concatenate([[0.0], np.maximum.accumulate(self.output_w)])
         passed = np.searchsorted(self.input_w, received_w, side="right")
-        return np.maximum(self.output(received_w), peaks[passed])
+        best: Floats = np.maximum(self.output(received_w), peaks[passed])
+        return best
 
     def to_dict(self) -> dict[str, list[float]]:
         return {"input_dbm": self.input_dbm.tolist(), "efficiency": self.efficiency.tolist()}

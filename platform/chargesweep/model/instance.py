@@ -89,7 +89,8 @@ class Instance:
     def amplitudes(self, points: Floats | None = None) -> Complexes:
         """Each charger's complex field at phase 0, at every sensor or at other ``points``."""
         apart = distances(self.chargers, self.sensors if points is None else points)
-        return self.strengths(apart) * np.exp((-2j * np.pi / self.physics.wavelength_m) * apart)
+        delays: Complexes = np.exp((-2j * np.pi / self.physics.wavelength_m) * apart)
+        return self.strengths(apart) * delays
 
     def converted_mj(self, received_w: Floats) -> Floats:
         """What one period at a received power (|field|²) yields, before the cap."""

@@ -13,7 +13,7 @@ from chargesweep.schedulers.compiling import kernel
 from chargesweep.schedulers.gains import first_best
 from chargesweep.schedulers.kernels import harvest
 
-_KEPT_SHARE = 0.75
+_KEPT_SHARE = 0.6
 """Full sensors are dropped once the unfilled fall to this share: dropping costs a period's work."""
 
 Outcome = tuple[Floats, Ints, int]

@@ -3,10 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from chargesweep.model.arrays import Floats
 from chargesweep.schedulers.compiling import kernel
+from chargesweep.schedulers.gains import BLOCK
 from chargesweep.schedulers.kernels import harvest
 
 Indices = NDArray[np.uint32]
@@ -32,11 +34,15 @@ def covers_of(real: Floats, imag: Floats, threshold: float, curve: Floats | None
         by_sensor[sensor] = 0
     pairs = by_charger[0] = 0
     for charger in range(charger_count):
-        for sensor in range(sensor_count):
-            x, y = real[charger, sensor], imag[charger, sensor]
-            if harvest(x * x + y * y, threshold, curve) > 0:
-                sensors[pairs] = sensor
-                by_sensor[sensor + 2] += 1
+        for start in range(0, sensor_count, BLOCK):
+            covered = 0
+            for bit in range(min(BLOCK, sensor_count - start)):
+                x, y = real[charger, np.uint64(start + bit)], imag[charger, np.uint64(start + bit)]
+                covered |= (1 if harvest(x * x + y * y, threshold, curve) > 0 else 0) << bit
+            while covered:
+                sensors[pairs] = start + trailing_zeros(covered)
+                covered &= covered - 1
+                by_sensor[sensors[pairs] + 2] += 1
                 pairs += 1
         by_charger[charger + 1] = pairs
     # A counting sort. Each start lies one place late, and filling its list moves it to the next.

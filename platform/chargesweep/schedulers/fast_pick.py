@@ -32,7 +32,7 @@ def fast_pick(instance: Instance) -> Schedule:
     """On a line, alternates two settings whose fringes fill each other's gaps."""
     chargers, sensors = along_the_line(instance)
     order = np.argsort(chargers, kind="stable")
-    ended = alternate(*problem_of(instance), order, chargers[order], sensors, ANY_PHASE)
+    ended = alternate(*problem_of(instance), order, chargers[order], sensors)
     return schedule_of(instance, ended)
 
 
@@ -87,11 +87,11 @@ def alternate(
     order: Ints,
     places: Floats,
     sensor_places: Floats,
-    phase_steps: int,
 ) -> Outcome:
     """``order`` lists the chargers along the line, and ``places`` says where each of those is."""
     progress = begin(real, imag, need)
     setting, field, turns = np.empty(len(real)), np.empty((2, len(need))), np.zeros(len(real))
+    steps = np.int64(ANY_PHASE).item()  # Numba would compile the stall rule anew for a constant.
 
     while len(progress.missing) and progress.periods < MAX_PERIODS:
         missing, count = progress.missing, len(progress.missing)
@@ -107,7 +107,7 @@ def alternate(
             cos, sin = turn(turns[rank])
             setting[order[rank]] = 2 * np.pi * (turns[rank] % 1)
             add_field(field, real, imag, order[rank], cos, sin, count)
-        if not ensure_gain(setting, field, real, imag, missing, phase_steps, threshold, curve):
+        if not ensure_gain(setting, field, real, imag, missing, steps, threshold, curve):
             break
         progress = charge(progress, setting, field, threshold, curve)
     return outcome(progress)
@@ -131,12 +131,8 @@ def _best_lead(real: Floats, imag: Floats, first: int, second: int, missing: Flo
     wanted = np.zeros(_DEGREES, np.int64)
     sum_p = sum_q = 0.0
     for sensor in range(len(missing)):
-        x, y, u, v = (
-            real[first, sensor],
-            imag[first, sensor],
-            real[second, sensor],
-            imag[second, sensor],
-        )
+        x, y = real[first, sensor], imag[first, sensor]
+        u, v = real[second, sensor], imag[second, sensor]
         p, q = x * u + y * v, y * u - x * v
         if missing[sensor] > 0 and (p != 0 or q != 0):
             wanted[int(np.floor(np.arctan2(q, p) / (2 * np.pi) * _DEGREES)) % _DEGREES] += 1

@@ -27,13 +27,17 @@ def random_round_pick(
     phase_steps: PhaseSteps = 32,
 ) -> Schedule:
     """Runs RoundPick under several random sets of phases, and keeps the shortest schedule."""
-    real, imag, *rest = problem_of(instance)
-    rest += [instance.chargers, instance.sensors, range_m(instance), phase_steps]
+    real, imag, need, threshold, curve = problem_of(instance)
+    site = instance.chargers, instance.sensors, range_m(instance)
     draws = (rng.random((trials, len(real))) * phase_steps).astype(np.int64)
+    turned = np.empty((2, *real.shape))
     best, most_periods = None, MAX_PERIODS
     for held in draws:
+        _turn_all(turned, real, imag, held, phase_steps)
         # A trial is given up as soon as it can no longer be the shortest.
-        ended = rounds(*_turned(real, imag, held, phase_steps), *rest, most_periods)
+        ended = rounds(
+            turned[0], turned[1], need, threshold, curve, *site, phase_steps, most_periods
+        )
         _, repeats, left = ended
         if left < 0 or best is None:
             best = ended, held
@@ -48,13 +52,11 @@ def random_round_pick(
 
 
 @kernel
-def _turned(real: Floats, imag: Floats, held: Ints, phase_steps: int) -> tuple[Floats, Floats]:
-    """The fields with each charger at its held phase."""
-    new_real, new_imag = np.empty(real.shape), np.empty(real.shape)
+def _turn_all(turned: Floats, real: Floats, imag: Floats, held: Ints, phase_steps: int) -> None:
+    """Fill in both parts of the fields, with each charger at its held phase."""
     for charger in range(len(real)):
         cos, sin = turn(held[charger] / phase_steps)
         for sensor in range(real.shape[1]):
             x, y = real[charger, sensor], imag[charger, sensor]
-            new_real[charger, sensor] = x * cos - y * sin
-            new_imag[charger, sensor] = x * sin + y * cos
-    return new_real, new_imag
+            turned[0, charger, sensor] = x * cos - y * sin
+            turned[1, charger, sensor] = x * sin + y * cos

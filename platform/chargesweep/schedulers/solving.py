@@ -37,10 +37,18 @@ def solve(
     **options: Any,
 ) -> Result:
     """Schedule an instance. Bad arguments raise InputError; all else is the result's status."""
-    scheduler = algorithm if isinstance(algorithm, Scheduler) else installed().find(algorithm)
+    scheduler = scheduler_of(algorithm)
     resolved = resolve(scheduler.description.options, options, "option")
     draw = Draw(seed, repetition)
     return solve_resolved(instance, scheduler, resolved, draw.seed, draw.repetition)
+
+
+def scheduler_of(algorithm: str | Scheduler) -> Scheduler:
+    if isinstance(algorithm, str):
+        return installed().find(algorithm)
+    if not isinstance(algorithm, Scheduler):
+        raise InputError("give a scheduler's name, or a function under @chargesweep.scheduler().")
+    return algorithm
 
 
 def solve_resolved(
@@ -132,8 +140,7 @@ def _checked(returned: Returned, scheduler: Scheduler, instance: Instance) -> An
         raise InputError(f"it has {verdict.periods:,} periods; the limit is {MAX_PERIODS:,}.")
     if scheduler.description.phases == "fixed" and (np.abs(schedule.phases) > 0).any():
         raise InputError("the scheduler is declared with fixed phases, but set one that is not 0.")
-    if not 0 <= returned.lower_bound <= verdict.periods:
-        raise InputError(
-            f"its lower bound of {returned.lower_bound} does not fit its {verdict.periods} periods."
-        )
+    bound = returned.lower_bound
+    if not (isinstance(bound, int | float | np.number) and 0 <= bound <= verdict.periods):
+        raise InputError(f"its lower bound of {bound} does not fit its {verdict.periods} periods.")
     return Answer(schedule, returned.lower_bound, str(returned.note))

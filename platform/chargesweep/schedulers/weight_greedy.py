@@ -43,7 +43,6 @@ def _periods(
     progress = begin(real, imag, need)
     setting, field = np.empty(len(real)), np.empty((2, len(need)))
     grid, gains = np.empty((2, phase_steps)), np.empty(phase_steps)
-    clipped = np.empty(len(need), np.uint8)
     for step in range(phase_steps):
         grid[0, step], grid[1, step] = turn(step / phase_steps)
 
@@ -61,9 +60,7 @@ def _periods(
         for charger in order:
             if setting[charger] == 0:
                 continue
-            gains_by_phase(
-                gains, grid, field, real, imag, charger, missing, threshold, curve, clipped
-            )
+            gains_by_phase(gains, grid, field, real, imag, charger, missing, threshold, curve)
             step = first_best(gains)
             if gains[step] > so_far * (1 + TIE):
                 so_far, setting[charger] = gains[step], 2 * np.pi * (step / phase_steps)
