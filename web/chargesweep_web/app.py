@@ -6,7 +6,7 @@ from chargesweep.broker import Broker
 from chargesweep.limits import MAX_BYTES
 from chargesweep.settings import Settings, load_settings
 from chargesweep.store.database import Database
-from chargesweep_web import api, context, failures, monitoring, pages, security
+from chargesweep_web import accounts, api, context, failures, monitoring, pages, security
 
 
 def create_app(local: bool = False, settings: Settings | None = None) -> Flask:
@@ -17,9 +17,13 @@ def create_app(local: bool = False, settings: Settings | None = None) -> Flask:
     app.extensions[context.EXTENSION] = context.Installation(
         Database(settings.required("database_url")), Broker(settings.required("broker_url")), local
     )
+    app.jinja_env.globals.update(
+        is_local=context.is_local, known_user=context.known_user, may_change=context.may_change
+    )
     security.register(app, settings, local)
     failures.register(app)
     app.register_blueprint(monitoring.blueprint)
+    app.register_blueprint(accounts.blueprint)
     api.register(app)
     pages.register(app)
     return app

@@ -69,8 +69,7 @@ def register(app: Flask, settings: Settings, local: bool) -> None:
     if proxied:
         app.wsgi_app = ProxyFix(app.wsgi_app, x_host=1, x_prefix=1)  # type: ignore[method-assign]
     _csrf.init_app(app)
-    # Flask-Login's own would read the database for every page, even one that says it is down.
-    app.context_processor(lambda: {"current_user": g.get("account") and Login(g.account)})
+    # Its context processor would read the database even for the page that says it is down.
     LoginManager(app, add_context_processor=False).user_loader(_login_of)
     app.before_request(_refuse_other_sites if local else _require_account)
     app.after_request(_with_headers)

@@ -1,0 +1,94 @@
+"""What a spec can be made of, and the workers that will run it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from flask import Blueprint
+
+from chargesweep.model.parameters import Parameter
+from chargesweep.schedulers.base import Phases
+from chargesweep.store import fleet
+from chargesweep.sweeps.spec import PARAMETER_GROUPS
+from chargesweep.sweeps.spec_files import preset, preset_texts
+from chargesweep_web.api.endpoints import endpoint
+from chargesweep_web.context import database
+
+blueprint = Blueprint("catalogue", __name__)
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """A scheduler that a sweep may list."""
+
+    name: str
+    version: str
+    phases: Phases
+    summary: str
+    seeks_proof: bool
+    options: list[Parameter]
+
+
+@dataclass(frozen=True)
+class Preset:
+    """A ready sweep. Its `spec` can be submitted as it is."""
+
+    name: str
+    spec: dict[str, Any]
+    toml: str
+
+
+@endpoint(blueprint, "GET", "/algorithms")
+def algorithms() -> list[Algorithm]:
+    """The schedulers and their options, with the live workers' plug-ins."""
+    return [
+        Algorithm(
+            each.name,
+            each.version,
+            each.phases,
+            each.summary,
+            each.seeks_proof,
+            [*each.options.values()],
+        )
+        for each in fleet.catalogue(database()).values()
+    ]
+
+
+@endpoint(blueprint, "GET", "/parameters")
+def parameters() -> Mapping[str, list[Parameter]]:
+    """The parameters that `fixed` and `vary` take, by group."""
+    return {title: list(group.values()) for title, group in PARAMETER_GROUPS.items()}
+
+
+@endpoint(blueprint, "GET", "/presets")
+def presets() -> list[Preset]:
+    """The ready sweeps."""
+    return [Preset(name, preset(name).to_dict(), text) for name, text in preset_texts().items()]
+
+
+@dataclass(frozen=True)
+class Worker(fleet.Identity):
+    """A worker, the scheduler versions that it offers, and what it is running."""
+
+    id: int
+    alive: bool
+    started_at: float
+    silent_s: float
+    runs_done: int
+    runs_per_s: float
+    assignments: list[fleet.Assignment]
+    offers: list[str]
+    problems: list[str]
+
+
+@endpoint(blueprint, "GET", "/workers")
+def workers() -> list[Worker]:
+    """The workers seen in the last day, the live ones first."""
+    return [
+        Worker(
+            **{name: value for name, value in vars(each).items() if name != "offer"},
+            offers=each.offer.requirements,
+            problems=each.offer.problems,
+        )
+        for each in fleet.list_workers(database())
+    ]

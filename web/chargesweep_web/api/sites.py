@@ -1,0 +1,59 @@
+"""Reads uploaded files into the parts of a spec's site. Nothing is stored."""
+
+from typing import NotRequired, cast
+
+from flask import Blueprint, request
+from pydantic import Field
+from typing_extensions import TypedDict
+
+from chargesweep.errors import InputError
+from chargesweep.files.harvesters import parse_harvester
+from chargesweep.files.positions import parse_positions
+from chargesweep.model.nodes import Role
+from chargesweep_web.api.endpoints import Query, endpoint
+
+blueprint = Blueprint("sites", __name__)
+
+
+class PositionForm(Query):
+    role: Role | None = Field(None, description="Which kind to take from a file that has both.")
+    columns: str | None = Field(None, description="What the columns hold, as in `id,x,y`.")
+    scale: float = Field(1, gt=0, description="Multiplies the coordinates.")
+
+
+class Points(TypedDict):
+    """A value for `site.chargers` or `site.sensors`. Coordinates are in metres."""
+
+    points: list[list[float]]
+    ids: NotRequired[list[str]]
+    power_w: NotRequired[list[float]]
+    capacity_mj: NotRequired[list[float]]
+    initial_mj: NotRequired[list[float]]
+
+
+class HarvesterTable(TypedDict):
+    """A value for `site.harvester`. Efficiencies are from 0 to 1."""
+
+    input_dbm: list[float]
+    efficiency: list[float]
+
+
+@endpoint(blueprint, "POST", "/positions", upload=PositionForm)
+def positions(form: PositionForm) -> Points:
+    """Read the points of a position file."""
+    nodes = parse_positions(*_uploaded(), role=form.role, columns=form.columns, scale=form.scale)
+    return cast(Points, nodes.to_dict())
+
+
+@endpoint(blueprint, "POST", "/harvesters", upload=Query)
+def harvesters(form: Query) -> HarvesterTable:
+    """Read a harvester's table of input power and efficiency."""
+    return cast(HarvesterTable, parse_harvester(*_uploaded()).to_dict())
+
+
+def _uploaded() -> tuple[bytes, str]:
+    """The content and the name, which serves only for its ending and in messages."""
+    file = request.files.get("file")
+    if file is None:
+        raise InputError("is required. Send it as multipart/form-data, with a file name.", "file")
+    return file.read(), (file.filename or "upload")[-200:]

@@ -1,0 +1,59 @@
+"""The JSON Schema of a spec's open tables, from the declared parameters and options."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from chargesweep.limits import MAX_CHARGERS, MAX_SENSORS
+from chargesweep.schedulers.base import Description
+from chargesweep.sweeps.spec import PARAMETERS
+
+Schema = dict[str, Any]
+
+
+def spec_properties(catalogue: Mapping[str, Description]) -> dict[str, Schema]:
+    """To lay over the properties of Spec, whose model leaves these to ``sweeps.planning``."""
+    values = {name: parameter.json_schema() for name, parameter in PARAMETERS.items()}
+    options: dict[str, dict[str, Schema]] = {}
+    for algorithm in catalogue.values():
+        for name, option in algorithm.options.items():
+            options.setdefault(name, {})[algorithm.name] = option.json_schema()
+    values |= {name: _shared(owners) for name, owners in options.items()}
+    axes = {
+        name: {"type": "array", "items": schema, "minItems": 1, "uniqueItems": True}
+        for name, schema in values.items()
+    }
+    entries = [{"type": "string", "enum": list(catalogue)}, *map(_entry, catalogue.values())]
+    site = {
+        "chargers": _nodes(MAX_CHARGERS),
+        "sensors": _nodes(MAX_SENSORS),
+        "harvester": {"$ref": "#/components/schemas/HarvesterTable"},
+    }
+    return {
+        "algorithms": {"items": {"anyOf": entries}},
+        "fixed": _closed(values),
+        "vary": _closed(axes),
+        "site": _closed(site),
+    }
+
+
+def _closed(properties: Mapping[str, Schema]) -> Schema:
+    return {"type": "object", "properties": properties, "additionalProperties": False}
+
+
+def _shared(owners: Mapping[str, Schema]) -> Schema:
+    """Algorithms may each declare an option of one name in their own way."""
+    first, *others = kinds = list({repr(schema): schema for schema in owners.values()}.values())
+    about = f"{first['description']}. An option of {', '.join(owners)}".removeprefix(". ")
+    return ({"anyOf": kinds} if others else first) | {"description": about}
+
+
+def _entry(algorithm: Description) -> Schema:
+    own: Schema = {"name": {"const": algorithm.name}, "label": {"type": "string", "maxLength": 200}}
+    options = {name: option.json_schema() for name, option in algorithm.options.items()}
+    return _closed(own | options) | {"required": ["name"], "description": algorithm.summary}
+
+
+def _nodes(most: int) -> Schema:
+    point = {"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 3}
+    points = {"type": "array", "items": point, "minItems": 1, "maxItems": most}
+    return {"anyOf": [points, {"$ref": "#/components/schemas/Points"}]}
