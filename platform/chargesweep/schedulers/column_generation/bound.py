@@ -18,8 +18,9 @@ from chargesweep.schedulers.column_generation.relaxation import (
     unit_vectors,
 )
 
-MOST_LISTED = 14
-"""With fixed phases and at most this many chargers, every set of them is tried."""
+_MOST_BRANCHED = 48
+"""Chargers. With more, the few nodes that can be afforded prove nothing new."""
+_NODE_CHARGERS = 250_000
 _MOST_NODES = 1_000_000
 """ROUNDING covers the error that so many updates of one matrix can gather."""
 
@@ -31,51 +32,61 @@ class Prover:
     of its need.
     """
 
-    def __init__(self, instance: Instance, bound: int) -> None:
-        self.bound, self._instance = bound, instance
+    def __init__(self, instance: Instance, bound: int, effort: float) -> None:
+        self.bound, self._instance, self._effort = bound, instance, effort
         self._needy = instance.need_mj > 0
         need_mj, physics = instance.need_mj[self._needy], instance.physics
-        self._amplitudes: Complexes = instance.amplitudes(instance.sensors[self._needy]).T
-        in_phase_w = np.abs(self._amplitudes).sum(axis=1) ** 2 * (1 + ROUNDING)
+        self.amplitudes: Complexes = instance.amplitudes(instance.sensors[self._needy]).T
+        in_phase_w = np.abs(self.amplitudes).sum(axis=1) ** 2 * (1 + ROUNDING)
         per_w = physics.period_s * 1e3 / need_mj
         if instance.harvester is None:
-            self._thresholds = per_w * physics.threshold_uw * 1e-6
+            self.thresholds = per_w * physics.threshold_uw * 1e-6
             per_w *= physics.efficiency
         else:
-            self._thresholds = np.zeros(len(need_mj))
+            self.thresholds = np.zeros(len(need_mj))
             per_w *= _best_efficiency(instance.harvester, in_phase_w)
-        self._amplitudes *= np.sqrt(per_w)[:, None]
+        self.amplitudes *= np.sqrt(per_w)[:, None]
         self._in_phase = in_phase_w * per_w
+        chargers = len(instance.chargers)
+        self.vectors = unit_vectors(chargers)
+        """Where the last ascent ended: after a failed proof, what stood in its way."""
+        branches = chargers <= _MOST_BRANCHED and self.thresholds.any()
+        self.nodes_left = min(int(effort * _NODE_CHARGERS / chargers), _MOST_NODES) * bool(branches)
 
-    def relax(self, effort: float) -> None:
+    def relax(self) -> None:
         """A sensor pays its threshold in each useful period, and needs a whole number of those."""
-        useful = np.ceil(1 / (self._in_phase - self._thresholds))
-        totals = 1 + useful * self._thresholds
-        rounds = min(100, max(30, 500_000_000 // self._amplitudes.size)) * min(max(effort, 1), 10)
-        scaled = self._amplitudes / np.sqrt(totals)[:, None]
-        self.bound = max(self.bound, math.ceil(relaxed_periods(scaled, self.bound, int(rounds))))
+        useful = np.ceil(1 / (self._in_phase - self.thresholds))
+        totals = 1 + useful * self.thresholds
+        rounds = min(100, max(30, 500_000_000 // self.amplitudes.size))
+        rounds = int(rounds * min(max(self._effort, 1), 10))
+        scaled = self.amplitudes / np.sqrt(totals)[:, None]
+        self.bound = max(self.bound, math.ceil(relaxed_periods(scaled, self.bound, rounds)))
 
-    def branch(self, weights: Floats, goal: int, nodes: int) -> None:
-        """Prove ever more periods, up to ``goal``, by branching on who is above the threshold."""
+    def branch(self, weights: Floats, goal: int, share: float = 1.0) -> None:
+        """Prove ever more periods, up to ``goal``, by branching on who is above the threshold.
+
+        It may use that share of the nodes that are left.
+        """
         matter = weights > 0
         if not matter.any():
             return
         weights = weights[matter] / weights[matter].sum()
-        amplitudes = np.ascontiguousarray(self._amplitudes[matter] * np.sqrt(weights)[:, None])
-        thresholds, in_phase = self._thresholds[matter], self._in_phase[matter]
+        amplitudes = np.ascontiguousarray(self.amplitudes[matter] * np.sqrt(weights)[:, None])
+        thresholds, in_phase = self.thresholds[matter], self._in_phase[matter]
         # The steepest line from the origin to the harvest, which is capped at one full charge.
         chords = 1 - thresholds / np.minimum(in_phase, 1 + thresholds)
         allowance = ROUNDING * float(weights @ in_phase)
-        vectors, nodes = unit_vectors(amplitudes.shape[1]), min(nodes, _MOST_NODES)
+        nodes = int(share * self.nodes_left)
         while self.bound < goal and nodes > 0:
-            too_few = min(goal - 1, int(self.bound * 1.015))
+            too_few = min(goal - 1, int(self.bound * 1.01))
             limit = 1 / too_few - allowance
             proven, used = yields_at_most(
-                amplitudes, weights * thresholds, chords, vectors, limit, nodes
+                amplitudes, weights * thresholds, chords, self.vectors, limit, nodes
             )
+            nodes, self.nodes_left = nodes - used, self.nodes_left - used
             if not proven:
                 return
-            self.bound, nodes = too_few + 1, nodes - used
+            self.bound = too_few + 1
 
     def list_sets(self, weights: Floats) -> None:
         """For fixed phases only: the best of all sets of chargers, at these weights."""
@@ -100,4 +111,4 @@ def _best_efficiency(harvester: Harvester, in_phase_w: Floats) -> Floats:
     """
     passed = np.searchsorted(harvester.input_w, in_phase_w, side="right")
     at_rows = np.concatenate([[0.0], np.maximum.accumulate(harvester.efficiency)])[passed]
-    return np.maximum(at_rows, harvester.output(in_phase_w) / in_phase_w)
+    return np.asarray(np.maximum(at_rows, harvester.output(in_phase_w) / in_phase_w))

@@ -30,12 +30,12 @@ def yields_at_most(
     factor, diagonal = np.zeros((chargers, chargers), np.complex128), np.empty(chargers)
     state, path = np.zeros(sensors, np.int64), np.empty(sensors, np.int64)
     for sensor in range(sensors):
-        _add_sensor(form, amplitudes[sensor], chords[sensor])
+        add_sensor(form, amplitudes[sensor], chords[sensor])
     depth, paid = 0, 0.0
     for node in range(most_nodes):
         closed = False
         for _ in range(_ASCENTS):
-            spare = limit + paid - _ascend(form, vectors, diagonal)
+            spare = limit + paid - ascend(form, vectors, diagonal)
             closed = spare > 0 and _dominates(diagonal, spare / chargers, form, factor)
             if closed or spare <= 0:
                 break
@@ -46,23 +46,23 @@ def yields_at_most(
             path[depth], state[sensor] = sensor, _ABOVE
             depth += 1
             paid += thresholds[sensor]
-            _add_sensor(form, amplitudes[sensor], 1 - chords[sensor])
+            add_sensor(form, amplitudes[sensor], 1 - chords[sensor])
             continue
         while depth and state[path[depth - 1]] == _BELOW:
             depth -= 1
             state[path[depth]] = _UNDECIDED
-            _add_sensor(form, amplitudes[path[depth]], chords[path[depth]])
+            add_sensor(form, amplitudes[path[depth]], chords[path[depth]])
         if not depth:
             return True, node + 1
         sensor = path[depth - 1]
         state[sensor] = _BELOW
         paid -= thresholds[sensor]
-        _add_sensor(form, amplitudes[sensor], -1.0)
+        add_sensor(form, amplitudes[sensor], -1.0)
     return False, most_nodes
 
 
 @kernel
-def _add_sensor(form: Complexes, amplitudes: Complexes, slope: float) -> None:
+def add_sensor(form: Complexes, amplitudes: Complexes, slope: float) -> None:
     for row in range(len(form)):
         scaled = slope * amplitudes[row].conjugate()
         for column in range(len(form)):
@@ -70,7 +70,7 @@ def _add_sensor(form: Complexes, amplitudes: Complexes, slope: float) -> None:
 
 
 @kernel
-def _ascend(form: Complexes, vectors: Complexes, diagonal: Floats) -> float:
+def ascend(form: Complexes, vectors: Complexes, diagonal: Floats) -> float:
     """Turn each charger's unit vector along its pull. Sets a guess at u, and returns Σu."""
     chargers, rank = vectors.shape
     total = 0.0
@@ -88,6 +88,18 @@ def _ascend(form: Complexes, vectors: Complexes, diagonal: Floats) -> float:
         diagonal[row] = form[row, row].real + length
         total += diagonal[row]
     return total
+
+
+@kernel
+def power_at(amplitudes: Complexes, vectors: Complexes) -> float:
+    """|field|² at one sensor, summed over the axes of the chargers' vectors."""
+    power = 0.0
+    for axis in range(vectors.shape[1]):
+        field = 0j
+        for charger in range(len(vectors)):
+            field += amplitudes[charger] * vectors[charger, axis]
+        power += field.real * field.real + field.imag * field.imag
+    return power
 
 
 @kernel
@@ -117,12 +129,7 @@ def _loosest(
     for sensor in range(len(state)):
         if state[sensor] != _UNDECIDED:
             continue
-        power = 0.0
-        for axis in range(vectors.shape[1]):
-            field = 0j
-            for charger in range(len(vectors)):
-                field += amplitudes[sensor, charger] * vectors[charger, axis]
-            power += field.real * field.real + field.imag * field.imag
+        power = power_at(amplitudes[sensor], vectors)
         if_below = chords[sensor] * power
         if_above = thresholds[sensor] - (1 - chords[sensor]) * power
         if if_below * if_above > widest:

@@ -38,7 +38,7 @@ def relaxed_periods(amplitudes: Complexes, known: int, rounds: int) -> float:
 
 def unit_vectors(chargers: int) -> Complexes:
     """A fixed start in general position: a unit vector for each charger, in place of a phasor."""
-    rank = math.isqrt(chargers) + 1
+    rank = math.isqrt(chargers + 3)
     turns = np.random.default_rng(0).random((chargers, rank))
     return np.asarray(np.exp(2j * np.pi * turns) / math.sqrt(rank))
 

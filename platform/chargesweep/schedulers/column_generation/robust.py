@@ -16,7 +16,7 @@ from chargesweep.schedulers.problem import problem_of
 _FEWEST_SAMPLES, _MOST_SAMPLES = 16, 256
 _SAMPLED_PAIRS, _BLOCK_PAIRS, _KEPT_PAIRS = 50_000_000, 2_000_000, 20_000_000
 """Charger-sensor pairs: in all samples, in memory at once, and added to the task."""
-_ROUNDS = 150
+_ROUNDS = 100
 _GROWTH = 1.04
 _HOPELESS_SHARE = 0.25
 """A sample is left out if errors cut its strongest field's surplus over the threshold to this."""
@@ -86,22 +86,19 @@ def harden(
     room = task.real.size + _KEPT_PAIRS
     if len(plan.repeats) > shrinker.most_steps:
         plan = shrinker.refit(task, plan, periods) or plan
-    worst, share = samples.worst(plan)
-    best, pending = (plan, share), worst
-    for _ in range(math.ceil(_ROUNDS * effort)):
-        if not worst.sensors or shrinker.moves_left <= 0 or task.real.size > room:
-            break
-        if pending is not None:
-            task, pending = _joined(task, pending), None
-        refitted = shrinker.refit(task, plan, periods)
-        if refitted is None:
-            periods = min(math.ceil(periods * _GROWTH), MAX_PERIODS)
-            continue
-        plan = refitted
+    best = plan, 0.0
+    for _ in range(_ROUNDS):
         worst, share = samples.worst(plan)
-        pending = worst
         if share > best[1]:
             best = plan, share
+        if not worst.sensors or task.real.size > room or shrinker.moves_left <= 0:
+            break
+        task = _joined(task, worst)
+        while (refitted := shrinker.refit(task, plan, periods)) is None:
+            if shrinker.moves_left <= 0 or periods == MAX_PERIODS:
+                return best
+            periods = min(math.ceil(periods * _GROWTH), MAX_PERIODS)
+        plan = refitted
     return best
 
 

@@ -4,21 +4,22 @@ import math
 
 import numpy as np
 
-from chargesweep.model.arrays import Floats
 from chargesweep.model.bounds import ideal_bound
 from chargesweep.model.instance import Instance
-from chargesweep.schedulers.column_generation.bound import MOST_LISTED, Prover
-from chargesweep.schedulers.column_generation.dive import dive
-from chargesweep.schedulers.column_generation.master import generate_columns
+from chargesweep.schedulers.column_generation.bound import Prover
+from chargesweep.schedulers.column_generation.dive import Mix, dive, generate_columns
 from chargesweep.schedulers.column_generation.shrink import Shrinker
 from chargesweep.schedulers.column_generation.start import first_plan
 from chargesweep.schedulers.column_generation.task import Plan, Task
+from chargesweep.schedulers.column_generation.weighing import weigh_and_branch
 
-_MOST_BRANCHED = 48
-"""Chargers. With more, the few nodes that can be afforded prove nothing new."""
-_LP_SENSORS_SHORT, _LP_SENSORS_LONG = 100, 300
-_LONG_PERIODS = 24
-"""From here on the dive pays, and so does an LP with more rows. They are dense, hence slow."""
+_MOST_LISTED = 14
+"""With fixed phases and at most this many chargers, the bound tries every set of them."""
+_MOST_ROWS = 150
+"""Sensors in an LP. Its columns are dense, so beyond this it costs more than it gains."""
+_LONG_PERIODS = 100
+"""If the first plan is this long, the LP and the dive are quicker than shrinking it."""
+_ROUNDS, _FAILURES = 40, 8
 
 
 def search(
@@ -28,33 +29,36 @@ def search(
     plan, ideal = first_plan(instance, task), int(ideal_bound(instance))
     if plan.periods == ideal:
         return plan, ideal
-    prover, shrinker = Prover(instance, ideal), Shrinker(task, rng, effort)
-    prover.relax(effort)
-    plan = shrinker.shrink(task, plan, prover.bound, failures=1)
+    prover, shrinker = Prover(instance, ideal, effort), Shrinker(task, rng, effort)
+    prover.relax()
+    listed = task.off == 1 and task.chargers <= _MOST_LISTED
+    lp_pays, rounds = task.sensors <= _MOST_ROWS, math.ceil(_ROUNDS * effort)
+
+    mix: Mix | None = None
     floor = 0
-    long = plan.periods >= _LONG_PERIODS
-    lp_pays = task.sensors <= (_LP_SENSORS_LONG if long else _LP_SENSORS_SHORT)
-    if plan.periods > prover.bound and (lp_pays or task.chargers <= _MOST_BRANCHED):
-        weights, seeds = shrinker.bottlenecks(task, plan, 0.9 * (plan.periods - 1))
-        _prove(prover, task, weights, plan, effort / 4)
-        if plan.periods > prover.bound and lp_pays:
-            seeds = np.concatenate([seeds, plan.settings[:_LP_SENSORS_LONG]])
-            mix = generate_columns(task, seeds, rng, math.ceil((40 if long else 12) * effort))
-            if mix is not None:
-                if mix.converged:
-                    # No proof, as pricing may have missed a setting, but not worth a search.
-                    floor = math.ceil(0.99 * mix.periods.sum())
-                _prove(prover, task, mix.prices, plan, effort)
-                if long and plan.periods > math.ceil(mix.periods.sum()):
-                    dived = dive(task, mix, rng)
-                    if dived is not None and dived.periods <= plan.periods:
-                        plan = dived
-    plan = shrinker.shrink(task, plan, max(floor, prover.bound), failures=math.ceil(8 * effort))
+    if plan.periods > prover.bound and lp_pays and (listed or plan.periods >= _LONG_PERIODS):
+        mix = generate_columns(task, plan.scaled(_MOST_ROWS, rng).used().settings, rng, rounds)
+    if mix is not None:
+        dived = dive(task, mix, rng)
+        if dived is not None and dived.periods < plan.periods:
+            plan = dived
+        if listed:
+            prover.list_sets(mix.prices)
+        if mix.converged:
+            # No proof, since pricing may have missed a setting, but it is no use searching lower.
+            floor = math.ceil(mix.periods.sum() * 0.99)
+    plan = shrinker.shrink(task, plan, max(floor, prover.bound), failures=1)
+
+    if plan.periods > prover.bound and (prover.nodes_left or listed):
+        weights, seeds = (
+            shrinker.bottlenecks(task, plan) if mix is None else (mix.prices, mix.settings)
+        )
+        if listed:
+            prover.list_sets(weights)
+        else:
+            prover.branch(weights, plan.periods, share=0.1)
+            if plan.periods > prover.bound and lp_pays:
+                phasors = task.phasors(np.concatenate([seeds, plan.settings[:_MOST_ROWS]]))
+                weigh_and_branch(prover, phasors, plan.periods, rounds)
+    plan = shrinker.shrink(task, plan, max(floor, prover.bound), math.ceil(_FAILURES * effort))
     return plan, prover.bound
-
-
-def _prove(prover: Prover, task: Task, weights: Floats, plan: Plan, effort: float) -> None:
-    if task.off == 1 and task.chargers <= MOST_LISTED:
-        prover.list_sets(weights)
-    elif task.chargers <= _MOST_BRANCHED:
-        prover.branch(weights, plan.periods, int(effort * 120_000 / task.chargers))

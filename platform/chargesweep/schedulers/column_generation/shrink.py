@@ -47,15 +47,16 @@ class Shrinker:
         full, _ = self._repair(task, trial, min(margin, 0.04), _SWEEPS)
         return trial if full else None
 
-    def bottlenecks(self, task: Task, plan: Plan, periods: float) -> tuple[Floats, Ints]:
-        """Weights of the sensors that stand in the way of ``periods``, and settings for them.
+    def bottlenecks(self, task: Task, plan: Plan) -> tuple[Floats, Ints]:
+        """Weights of the sensors that stand in the way of a shorter plan, and settings for them.
 
         With the time cut into many short steps, the repair's aims approach the master LP's prices
         at a fraction of its cost.
         """
         steps = min(_FINE_STEPS, self.most_steps)
         fine = plan.scaled(steps, self._rng).singly()
-        _, aims = self._repair(task.needing(task.need * (steps / periods)), fine, 0.03, 30)
+        too_few = 0.9 * (plan.periods - 1)
+        _, aims = self._repair(task.needing(task.need * (steps / too_few)), fine, 0.03, 30)
         return aims, fine.settings
 
     def _loosened(self, plan: Plan, periods: int) -> Plan:

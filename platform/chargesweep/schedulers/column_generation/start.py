@@ -1,11 +1,13 @@
 """A first valid plan, which the later stages only ever shorten."""
 
 import math
+from typing import cast
 
 import numpy as np
 
 from chargesweep.limits import MAX_PERIODS
 from chargesweep.model.instance import Instance
+from chargesweep.model.schedule import Schedule
 from chargesweep.schedulers.base import Stalled
 from chargesweep.schedulers.column_generation.pricing import best_for
 from chargesweep.schedulers.column_generation.task import Plan, Task
@@ -15,7 +17,7 @@ from chargesweep.schedulers.weight_greedy import weight_greedy
 def first_plan(instance: Instance, task: Task) -> Plan:
     """weight-greedy's schedule or, where that stalls, one that serves each sensor in turn."""
     try:
-        return task.plan(weight_greedy(instance, phase_steps=task.off))
+        return task.plan(cast(Schedule, weight_greedy(instance, phase_steps=task.off)))
     except Stalled:
         return _in_turn(instance, task)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from chargesweep.model.arrays import Floats, Ints
+from chargesweep.model.arrays import Complexes, Floats, Ints
 from chargesweep.model.schedule import Schedule
 from chargesweep.schedulers.compiling import kernel
 from chargesweep.schedulers.kernels import harvest, turn
@@ -86,6 +86,13 @@ class Task:
     def harvests(self, settings: Ints) -> Floats:
         """One period's harvest in mJ, as [setting, sensor]."""
         return _harvests(self.real, self.imag, self.threshold, self.curve, self.grid, settings)
+
+    def shares(self, settings: Ints) -> Floats:
+        """The harvests as shares of each sensor's need, capped at one full charge."""
+        return np.minimum(self.harvests(settings) / self.need, 1.0)
+
+    def phasors(self, settings: Ints) -> Complexes:
+        return np.asarray(self.grid[0] + 1j * self.grid[1])[settings]
 
     def missing(self, plan: Plan) -> Floats:
         """What each sensor still needs after the plan; below zero for a surplus."""
