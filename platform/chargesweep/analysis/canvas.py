@@ -99,7 +99,10 @@ def _families() -> tuple[str, ...]:
 @cache
 def _characters() -> frozenset[int]:
     with _lock:
-        paths = [font_manager.findfont(font_manager.FontProperties([name])) for name in _families()]
+        paths = [
+            font_manager.findfont(font_manager.FontProperties(family=[name]))
+            for name in _families()
+        ]
         return frozenset(
             code for path in paths for code in font_manager.get_font(path).get_charmap()
         )

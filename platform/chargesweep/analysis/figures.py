@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -16,7 +17,7 @@ from chargesweep.analysis.frames import Frame, Trace, shortened
 from chargesweep.analysis.styles import DASHES, SHAPES, Style
 
 _NOTE_PT, _LEGEND_PT = 5.5, 6.5
-_LETTER_EM = 0.54
+_LETTER_EM = 0.52
 _MOST_STACKED = 3
 
 
@@ -41,7 +42,7 @@ def draw(curves: Curves) -> Figure:
             if index + columns >= count:
                 axes.set_xlabel(legible(shortened(frame.x_label, 40)))
             if index % columns == 0:
-                axes.set_ylabel("\n".join(wrapped(curves.metric_label, 28)))
+                axes.set_ylabel("\n".join(wrapped(curves.metric_label, 34 if count == 1 else 26)))
         for index, line in enumerate(reversed(notes)):
             bottom = (0.06 + index * _NOTE_PT * 1.3 / 72) / height
             figure.text(0.06 / width, bottom, line, size=_NOTE_PT, color="#333333")
@@ -57,12 +58,17 @@ def _legend(figure: Figure, frame: Frame, width_in: float) -> float:
     entries, letters = frame.legend(), _letters(width_in - 0.1, _LEGEND_PT)
     handles = [Line2D([], [], **_look(style, frame.numeric)) for style in entries.values()]
     labels = [wrapped(label, letters - 10) for label in entries]
-    widest = max(text_width(line) for label in labels for line in label) + 8
+    widths = [max(map(text_width, label)) + 7 for label in labels]
+    fitting = (
+        columns
+        for columns in range(len(labels), 1, -1)
+        if sum(map(max, np.array_split(widths, columns))) <= letters
+    )
     legend = figure.legend(
         handles,
         ["label"] * len(labels),
         loc="upper center",
-        ncols=max(1, int(letters // widest)),
+        ncols=next(fitting, 1),
         handlelength=2.6,
         handletextpad=0.5,
         columnspacing=1.0,
@@ -94,10 +100,10 @@ def _panel(axes: Axes, frame: Frame, panel: Panel, letters: int) -> None:
         _trace(axes, trace)
         for place in trace.infinite:
             below = stacked[place] = stacked.get(place, -1) + 1
-            top, look = 0.97 - 0.07 * below, _look(trace.style, joined=False)
+            top, look = 0.93 - 0.12 * below, _look(trace.style, joined=False)
             axes.plot(place, top, transform=axes.get_xaxis_transform(), **look)
             beside = {"transform": axes.get_xaxis_transform(), "color": trace.style.colour}
-            axes.text(place, top, "  ∞", beside, verticalalignment="center")
+            axes.text(place, top + 0.02, "∞", beside, horizontalalignment="center")
 
 
 def _number_ticks(axis: Axis, limits: tuple[float, float], log: bool) -> None:

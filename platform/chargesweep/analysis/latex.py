@@ -9,7 +9,7 @@ from chargesweep.analysis.latex_text import document, escaped
 from chargesweep.analysis.styles import DASHES, SHAPES, Style
 
 _LINE_PT = 0.8
-_TABLE_ROWS, _TABLE_COLUMNS = 36, 3
+_TABLE_ROWS, _TABLE_COLUMNS = 36, 5
 """A tabular cannot break, so a larger table comes in parts that each fit a page."""
 
 
@@ -30,7 +30,7 @@ def _axis(frame: Frame, panel: Panel) -> Iterator[str]:
     curves = frame.curves
     options = [
         "width=8.4cm, height=5.6cm, ymajorgrids, grid style={black!10}, tick pos=left",
-        "unbounded coords=jump, scaled ticks=false, clip marker paths=false",
+        "unbounded coords=jump, scaled ticks=false, max space between ticks=28",
         f"title={{{escaped(shortened(panel.title, 60))}}}",
         f"xlabel={{{escaped(frame.x_label)}}}, ylabel={{{escaped(curves.metric_label)}}}",
     ]
@@ -45,7 +45,7 @@ def _axis(frame: Frame, panel: Panel) -> Iterator[str]:
             # Within a decade or so, pgfplots would put its ticks at fractional powers of ten.
             ticks = _round_numbers(low, high)
             options.append(f"{name}tick={{{ticks}}}, {name}ticklabels={{{ticks}}}")
-        elif not log:
+        elif not log and (name == "y" or not frame.ticks):
             numbers = "/pgf/number format/.cd, relative*=" + str(math.floor(math.log10(high - low)))
             if 1e-3 < high - low < 1e5:
                 numbers = "/pgf/number format/.cd, fixed, precision=5"
@@ -54,6 +54,9 @@ def _axis(frame: Frame, panel: Panel) -> Iterator[str]:
         places = ",".join(f"{place:.9g}" for place, _ in frame.ticks)
         texts = ",".join(f"{{{escaped(shortened(text, 16))}}}" for _, text in frame.ticks)
         options.append(f"xtick={{{places}}}, xticklabels={{{texts}}}")
+    if not frame.numeric:
+        room = f"text width={6.6 / len(frame.ticks):.2f}cm, align=flush center"
+        options.append(f"xticklabel style={{{room}}}")
     yield "\\begin{axis}[\n  " + ",\n  ".join(options) + "]"
     stacked: dict[float, int] = {}
     for trace in frame.traces(panel):
@@ -128,8 +131,9 @@ def booktabs_table(curves: Curves) -> str:
         for point in (point for series in panel.series for point in series.points):
             sizes.setdefault(point.x_text, set()).add(point.n)
         texts = [text for text in (curves.x.texts if curves.x else [""]) if text in sizes]
-        for left in range(0, len(columns), _TABLE_COLUMNS):
-            part = columns[left : left + _TABLE_COLUMNS]
+        width = math.ceil(len(columns) / math.ceil(len(columns) / _TABLE_COLUMNS)) if columns else 1
+        for left in range(0, len(columns), width):
+            part = columns[left : left + width]
             for top in range(0, len(texts), _TABLE_ROWS):
                 rows = [
                     [escaped(text), "/".join(map(str, sorted(sizes[text] - {0}) or [0]))]
@@ -152,7 +156,7 @@ def _tabular(curves: Curves, panel: Panel, labels: list[str], rows: list[list[st
     header = [escaped(curves.x.label if curves.x else ""), "$n$"]
     for label in labels:
         text = escaped(label)
-        header.append(text if len(label) <= 20 else rf"\parbox[b]{{2.8cm}}{{\raggedleft {text}}}")
+        header.append(text if len(label) <= 20 else rf"\parbox[b]{{2.4cm}}{{\raggedleft {text}}}")
     return [
         rf"\par\medskip\begin{{tabular}}{{lr{'r' * len(labels)}}}",
         r"\toprule",
@@ -181,14 +185,14 @@ def _cell(point: Point) -> str:
 
 
 def _rounded(value: float, spread: float | None) -> str:
-    """To two digits of the interval's width; without one, to four of its own."""
+    """To about three digits: no fewer than two of the interval's width, and no more than three."""
     if math.isinf(value):
         return r"$\infty$"
-    if spread is None or not 1e-9 * abs(value) < spread < math.inf:
-        places = 3 - math.floor(math.log10(abs(value))) if value % 1 else 0
-        text = f"{value:.{max(places, 0)}f}"
-        return f"${text.rstrip('0').rstrip('.') if '.' in text else text}$"
-    return f"${value:.{max(1 - math.floor(math.log10(spread)), 0)}f}$"
+    places = 2 - math.floor(math.log10(abs(value))) if value else 0
+    if spread is not None and 1e-9 * abs(value) < spread < math.inf:
+        needed = 1 - math.floor(math.log10(spread))
+        places = needed + 1 if places > needed else needed
+    return f"${value:.{max(places, 0)}f}$"
 
 
 def _notes(curves: Curves, keys: list[str]) -> list[str]:

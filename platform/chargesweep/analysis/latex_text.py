@@ -61,13 +61,14 @@ _OPENING = r"""%% From chargesweep. Compile it alone, or \input it after \usepac
   \begin{document}
 \fi
 \protected\def\chargesweepchar#1#2{%
-  \ifdefined\Umathchar\iffontchar\font"#2 #1\else[U+#2]\fi\else[U+#2]\fi}
-\protected\def\chargesweephan#1#2{%
   \ifdefined\Umathchar
-    \ifdefined\CJKfamily#1\else\ifdefined\ltjsetparameter#1\else\chargesweepchar{#1}{#2}\fi\fi
-  \else
-    \ifdefined\CJKfamily\begin{CJK}{UTF8}{gbsn}#1\end{CJK}\else[U+#2]\fi
-  \fi\allowbreak}
+    \ifdefined\CJKfamily#1\else\ifdefined\ltjsetparameter#1\else
+      \iffontchar\font"#2 #1\else[U+#2]\fi\fi\fi
+  \else[U+#2]\fi\allowbreak}
+\protected\def\chargesweephan#1#2{%
+  \ifdefined\Umathchar\chargesweepchar{#1}{#2}\else
+    \ifdefined\CJKfamily\begin{CJK}{UTF8}{gbsn}#1\end{CJK}\else[U+#2]\fi\allowbreak
+  \fi}
 """
 
 
@@ -80,7 +81,7 @@ def escaped(text: str) -> str:
     """Safe in a paragraph, a table's cell and a pgfplots list alike."""
     return "".join(
         # Two hyphens would join to a dash, and three dots are a range in a pgfplots list.
-        _character(each) + ("{}" if each == following and each in "-." else "")
+        _character(each) + (r"\kern0pt{}" if each == following and each in "-." else "")
         for each, following in pairwise(unicodedata.normalize("NFC", text) + " ")
     )
 
@@ -96,6 +97,6 @@ def _character(character: str) -> str:
     code = f"{ord(character):04X}"
     if not character.isprintable():
         return f"{{[U+{code}]}}"
-    han = "\u3001" <= character <= "\u30ff" or "\u4e00" <= character <= "\u9fa5"
-    han = han or "\uff01" <= character <= "\uff5e"
+    # CJKutf8's font holds GB 2312, and a character outside that would stop pdflatex.
+    han = character > "\u3000" and bool(character.encode("gb2312", errors="ignore"))
     return f"\\chargesweep{'han' if han else 'char'}{{{character}}}{{{code}}}"

@@ -39,7 +39,7 @@ def map_figure(instance: Instance, schedule: Schedule) -> Figure:
     scale = Normalize(*colour_range_dbm(instance))
     with drawing():
         panel_in = min((PAGE_IN - 0.9) / columns - 0.35, 5 / aspect) * aspect + 0.5
-        figure = Figure(figsize=(PAGE_IN, rows * panel_in + 0.5), layout="constrained")
+        figure = Figure(figsize=(PAGE_IN, rows * panel_in + 0.5), layout="compressed")
         for index, (now, grid) in enumerate(zip(moments, grids, strict=True)):
             axes = figure.add_subplot(rows, columns, index + 1)
             # Smoothing again on the way to the page's pixels keeps that step from aliasing.
@@ -58,7 +58,13 @@ def map_figure(instance: Instance, schedule: Schedule) -> Figure:
         bar.set_label("Received power (dBm); the line is the threshold")
         bar.ax.axhline(10 * math.log10(max(threshold_w(instance), 1e-18)) + 30, color="white")
         bar.ax.set_ylim(*colour_range_dbm(instance))
-        figure.legend(handles=_keys(), loc="outside upper center", ncols=5, columnspacing=1.2)
+        figure.legend(
+            handles=_keys(),
+            loc="outside upper center",
+            ncols=5,
+            columnspacing=1.2,
+            handletextpad=0.2,
+        )
         figure.supxlabel(max((grid.note for grid in grids), key=len), size=6, color="#333333")
     return figure
 
@@ -90,12 +96,12 @@ def _nodes(axes: Axes, instance: Instance, now: Moment, box: Box) -> None:
 def _keys() -> list[Line2D]:
     def key(label: str, marker: str, colour: str) -> Line2D:
         return Line2D(
-            [], [], label=label, marker=marker, ls="none", mfc=colour, mec="black", mew=0.5, ms=5
+            [], [], label=label, marker=marker, ls="none", mfc=colour, mec="#777777", mew=0.3, ms=5
         )
 
     return [
-        key("charger on; its hand shows the phase (0 is east)", "s", _ON),
+        key("charger on (hand: phase, 0 is east)", "s", _ON),
         key("charger off", "s", "#9A9A9A"),
         key("sensor, empty", "o", "black"),
-        key("sensor, full", "o", _FULL),
+        key("sensor, full (white grows as it fills)", "o", _FULL),
     ]
