@@ -1,0 +1,119 @@
+"""One run's field, its course through time, and its two files."""
+
+import json
+
+import numpy as np
+from flask import Blueprint, Response
+from pydantic import Field
+
+from chargesweep.analysis.charts import Output
+from chargesweep.analysis.field_map import MAX_SIDE_PX, Box, power_grid, whole_box
+from chargesweep.analysis.timeline import Moment, Timeline, moment
+from chargesweep.analysis.timeline import timeline as timeline_of
+from chargesweep.errors import ConflictError, InputError
+from chargesweep.model.result import Result
+from chargesweep.model.schedule import Schedule
+from chargesweep.store.plans import load_plan
+from chargesweep.store.runs import RunDetail, run_detail
+from chargesweep.sweeps.plan import Plan
+from chargesweep_web.api.endpoints import Query, download, endpoint
+from chargesweep_web.context import database
+
+blueprint = Blueprint("run_views", __name__)
+_RUN = "/sweeps/<int:sweep_id>/runs/<int:position>"
+_JSON = "application/json"
+
+
+class Window(Query):
+    period: int | None = Field(
+        None, ge=0, description="From 1; 0 is the start, with all off. Default: the first."
+    )
+    left: float | None = Field(None, description="In metres. Default: round the whole site.")
+    right: float | None = Field(None, description="In metres.")
+    bottom: float | None = Field(None, description="In metres.")
+    top: float | None = Field(None, description="In metres.")
+    width: int = Field(200, ge=1, le=MAX_SIDE_PX, description="In pixels.")
+    height: int = Field(200, ge=1, le=MAX_SIDE_PX, description="In pixels.")
+    height_m: float | None = Field(
+        None, description="Where a site with heights is cut. Default: at its median sensor."
+    )
+
+
+class PowerField(Output):
+    moment: Moment | None
+    """Null for a run with no schedule. The field is then that of all chargers on at phase 0."""
+    x: list[float]
+    """The centres of the pixels, in metres. With many chargers there are fewer than asked for."""
+    y: list[float]
+    dbm: list[list[float]]
+    """The received power, by row (`y`) and column (`x`). No power at all is -150."""
+    note: str
+    """What was averaged, and at what height a site with heights is cut."""
+
+
+def file_name(sweep_id: int, position: int, kind: str) -> str:
+    return f"sweep-{sweep_id}-run-{position}-{kind}.json"
+
+
+@endpoint(blueprint, "GET", f"{_RUN}/field", query=Window)
+def field(sweep_id: int, position: int, query: Window) -> PowerField:
+    """The received power over a part of a run's site, in one period.
+
+    Fringes finer than a pixel are averaged, so ask for a smaller part to see them.
+    """
+    plan, detail = _load(sweep_id, position)
+    instance, schedule = plan.instance(position), detail.schedule
+    now, phases = None, np.zeros(len(instance.chargers))
+    if schedule is not None:
+        period = min(1, schedule.periods) if query.period is None else query.period
+        now = moment(instance, schedule, period)
+        phases = np.array(now.phases, float)
+    elif query.period:
+        raise InputError(f"the run has no periods: it is {detail.run.status}.", "period")
+    edges = query.model_dump(include=set(Box._fields), exclude_none=True)
+    box = whole_box(instance)._replace(**edges)
+    grid = power_grid(instance, phases, box, query.width, query.height, query.height_m)
+    dbm = grid.dbm.astype(np.float64).round(1).tolist()
+    return PowerField(moment=now, x=grid.x.tolist(), y=grid.y.tolist(), dbm=dbm, note=grid.note)
+
+
+@endpoint(blueprint, "GET", f"{_RUN}/timeline")
+def timeline(sweep_id: int, position: int) -> Timeline:
+    """Each sensor's energy through a solved run's schedule."""
+    plan, detail = _load(sweep_id, position)
+    return timeline_of(plan.instance(position), _schedule(detail))
+
+
+@endpoint(blueprint, "GET", f"{_RUN}/instance.json", produces=[_JSON])
+def instance_file(sweep_id: int, position: int) -> Response:
+    """A run's chargers, sensors and physics, as a file for `chargesweep solve`."""
+    plan, _ = _load(sweep_id, position)
+    text = json.dumps(plan.instance(position).to_dict())
+    return download(text, _JSON, file_name(sweep_id, position, "instance"))
+
+
+@endpoint(blueprint, "GET", f"{_RUN}/result.json", produces=[_JSON])
+def result_file(sweep_id: int, position: int) -> Response:
+    """A run's outcome and schedule, as a file for `chargesweep verify`."""
+    plan, detail = _load(sweep_id, position)
+    run, metrics = detail.run, detail.run.metrics
+    bound = metrics["lower_bound"]
+    result = Result(
+        plan.cell(position).algorithm.name,
+        run.status,
+        detail.schedule,
+        lower_bound=None if bound is None else int(bound),
+        runtime_s=metrics["runtime_s"],
+        reason=run.reason,
+    )
+    return download(json.dumps(result.to_dict()), _JSON, file_name(sweep_id, position, "result"))
+
+
+def _load(sweep_id: int, position: int) -> tuple[Plan, RunDetail]:
+    return load_plan(database(), sweep_id), run_detail(database(), sweep_id, position)
+
+
+def _schedule(detail: RunDetail) -> Schedule:
+    if detail.schedule is None:
+        raise ConflictError(f"The run has no schedule: it is {detail.run.status}.")
+    return detail.schedule

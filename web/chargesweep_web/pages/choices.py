@@ -1,0 +1,81 @@
+"""The view that the address asks for, and what the controls above the charts offer."""
+
+from dataclasses import dataclass
+
+from flask import request
+
+from chargesweep.analysis.axes import axis_of, metric_label
+from chargesweep.analysis.charts import Axis, Line
+from chargesweep.analysis.selection import NamedResults, select
+from chargesweep.analysis.view import MAX_OVERLAYS, NO_AXIS, View
+from chargesweep.errors import InputError, NotFoundError
+from chargesweep.store.progress import SweepSummary, list_sweeps
+from chargesweep.sweeps.metrics import METRICS
+from chargesweep.sweeps.plan import Plan
+from chargesweep.sweeps.spec import PARAMETER_GROUPS
+from chargesweep_web import actions
+from chargesweep_web.context import database
+
+_OFFERED_OVERLAYS = 50
+
+
+@dataclass(frozen=True)
+class Choices:
+    sweeps: list[NamedResults]
+    view: View
+    """With its defaults filled in."""
+    lines: list[Line]
+    problem: str
+    """Why the view cannot be drawn, or nothing. The controls then show the way to one that can."""
+
+    @property
+    def plan(self) -> Plan:
+        return self.sweeps[0].results.plan
+
+    @property
+    def axes(self) -> list[Axis]:
+        return [axis_of(name, values) for name, values in self.plan.axes.items()]
+
+    @property
+    def held(self) -> list[Axis]:
+        """The axes of any shown sweep that are neither along x nor across the panels."""
+        plans = [sweep.results.plan for sweep in reversed(self.sweeps)]
+        axes = {name: values for plan in plans for name, values in plan.axes.items()}
+        drawn = (self.view.x, self.view.facet)
+        return [axis_of(name, values) for name, values in axes.items() if name not in drawn]
+
+    @property
+    def metrics(self) -> dict[str, str]:
+        plans = [sweep.results.plan for sweep in self.sweeps]
+        errors = any(
+            name in plan.axes or plan.base.get(name)
+            for plan in plans
+            for name in PARAMETER_GROUPS["Errors"]
+        )
+        return {
+            name: metric_label(name)
+            for name, metric in METRICS.items()
+            if errors or not metric.needs_errors or name == self.view.metric
+        }
+
+    @property
+    def others(self) -> list[SweepSummary]:
+        """The newest sweeps that could be overlaid too."""
+        if len(self.sweeps) > MAX_OVERLAYS:
+            return []
+        shown = {sweep.id for sweep in self.sweeps}
+        newest, _ = list_sweeps(database(), limit=_OFFERED_OVERLAYS)
+        return [sweep for sweep in newest if sweep.id not in shown]
+
+
+def choices_for(sweep_id: int) -> Choices:
+    try:
+        sweeps, view = actions.load_view(sweep_id, request.args.to_dict(flat=False))
+        selection = select(sweeps, view)
+    except NotFoundError:
+        raise
+    except InputError as error:
+        sweeps, _ = actions.load_view(sweep_id, {})
+        selection = select(sweeps, View(x=NO_AXIS, facet=NO_AXIS))
+        return Choices(sweeps, selection.view, selection.lines, str(error))
+    return Choices(sweeps, selection.view, selection.lines, "")

@@ -1,0 +1,50 @@
+"""Chargers and sensors, as the maps in static/js draw them."""
+
+import math
+from collections.abc import Sequence
+
+from pydantic import BaseModel
+
+from chargesweep.analysis.field_map import Box, colour_range_dbm, threshold_w, whole_box
+from chargesweep.model.bounds import out_of_reach
+from chargesweep.model.instance import Instance
+from chargesweep.model.nodes import Nodes
+
+
+class Places(BaseModel):
+    points: list[list[float]] = []
+    ids: Sequence[str] | None = None
+
+    @classmethod
+    def of(cls, nodes: Nodes | None) -> "Places":
+        return cls() if nodes is None else cls(points=nodes.points.round(6).tolist(), ids=nodes.ids)
+
+
+class SiteMap(BaseModel):
+    chargers: Places
+    sensors: Places
+    out_of_reach: list[int] = []
+
+
+class FieldMap(SiteMap):
+    box: Box
+    colour_range_dbm: tuple[float, float]
+    threshold_dbm: float | None
+
+
+def site_map(instance: Instance) -> SiteMap:
+    return SiteMap(
+        chargers=Places.of(instance.charger_nodes),
+        sensors=Places.of(instance.sensor_nodes),
+        out_of_reach=out_of_reach(instance).tolist(),
+    )
+
+
+def field_map(instance: Instance) -> FieldMap:
+    threshold = threshold_w(instance)
+    return FieldMap(
+        **dict(site_map(instance)),
+        box=whole_box(instance),
+        colour_range_dbm=colour_range_dbm(instance),
+        threshold_dbm=10 * math.log10(threshold) + 30 if threshold else None,
+    )

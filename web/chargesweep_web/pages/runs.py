@@ -1,0 +1,108 @@
+"""A sweep's table of runs, and one run's page."""
+
+import shlex
+
+from flask import Blueprint, render_template
+
+from chargesweep.analysis.axes import metric_label
+from chargesweep.analysis.notes import settings
+from chargesweep.analysis.styles import styles_of
+from chargesweep.errors import InputError
+from chargesweep.model.result import Status
+from chargesweep.schedulers.registry import BUILT_IN
+from chargesweep.store.fleet import catalogue
+from chargesweep.store.plans import load_plan
+from chargesweep.store.progress import get_sweep
+from chargesweep.store.runs import RunFilter, page_of_runs, run_detail
+from chargesweep.sweeps.metrics import METRICS
+from chargesweep.sweeps.plan import MODEL_VERSION, Plan
+from chargesweep.sweeps.planning import shown_value
+from chargesweep.sweeps.spec import PARAMETER_GROUPS
+from chargesweep_web.api.run_views import file_name
+from chargesweep_web.context import database
+from chargesweep_web.pages.maps import field_map
+from chargesweep_web.pages.paging import Paged, Pager, asked
+
+blueprint = Blueprint("runs", __name__, url_prefix="/sweeps/<int:sweep_id>/runs")
+_PAGE_SIZE, _POINTS_OFFERED = 50, 500
+_COLUMNS = ("periods", "lower_bound", "runtime_s", "charging_time_s", "radiated_j")
+
+
+class Listing(Paged):
+    status: Status | None = None
+    algorithm: int | None = None
+    point: int | None = None
+    sort: str = "position"
+    descending: bool = False
+
+
+@blueprint.get("")
+def index(sweep_id: int) -> str:
+    query = asked(Listing)
+    sweep, plan = get_sweep(database(), sweep_id), load_plan(database(), sweep_id)
+    wanted = RunFilter(query.status, query.algorithm, query.point)
+    order = query.sort, query.descending
+    offset = (query.page - 1) * _PAGE_SIZE
+    runs, total = page_of_runs(database(), sweep_id, wanted, *order, offset, _PAGE_SIZE)
+    points = {*range(min(plan.points, _POINTS_OFFERED)), query.point or 0}
+    errors = any(name in plan.axes or plan.base.get(name) for name in PARAMETER_GROUPS["Errors"])
+    return render_template(
+        "sweep/runs.html",
+        sweep=sweep,
+        plan=plan,
+        styles=styles_of(plan.algorithms),
+        runs=runs,
+        query=query,
+        pager=Pager(query.page, _PAGE_SIZE, total),
+        statuses=list(Status),
+        points={at: settings(plan.point(at)) for at in sorted(points) if 0 <= at < plan.points},
+        columns={
+            name: metric_label(name)
+            for name, metric in METRICS.items()
+            if name in (*_COLUMNS, query.sort) or (metric.needs_errors and errors)
+        },
+    )
+
+
+@blueprint.get("/<int:position>")
+def run(sweep_id: int, position: int) -> str:
+    sweep, plan = get_sweep(database(), sweep_id), load_plan(database(), sweep_id)
+    detail, cell = run_detail(database(), sweep_id, position), plan.cell(position)
+    repetition, point, _ = plan.locate(position)
+    try:
+        site, problem = field_map(plan.instance(position)), ""
+    except InputError as error:
+        site, problem = None, str(error)
+    present = catalogue(database()).get(cell.algorithm.name)
+    return render_template(
+        "run.html",
+        sweep=sweep,
+        plan=plan,
+        detail=detail,
+        cell=cell,
+        repetition=repetition,
+        point=plan.point(point),
+        styles=styles_of(plan.algorithms),
+        site=site,
+        problem=problem,
+        built_in=BUILT_IN,
+        command=_command(plan, sweep_id, position),
+        other_model=plan.model_version != MODEL_VERSION,
+        other_version=present is None or present.version != cell.algorithm.version,
+        metrics={
+            name: metric_label(name)
+            for name, metric in METRICS.items()
+            if name not in _COLUMNS[:3] and (cell.errors or not metric.needs_errors)
+        },
+    )
+
+
+def _command(plan: Plan, sweep_id: int, position: int) -> str:
+    cell = plan.cell(position)
+    words = ["chargesweep", "solve", file_name(sweep_id, position, "instance")]
+    words += ["-a", cell.algorithm.name]
+    for name, value in cell.options.items():
+        words += ["-o", f"{name}={shown_value(value)}"]
+    return shlex.join(
+        [*words, "--seed", str(plan.seed), "--repetition", str(position // plan.cells)]
+    )

@@ -1,0 +1,110 @@
+"""A sweep's curves, its comparison and its spec."""
+
+from dataclasses import dataclass
+
+import tomli_w
+from flask import Blueprint, render_template
+
+from chargesweep.analysis.charts import Curves, Note
+from chargesweep.analysis.comparison import compare
+from chargesweep.analysis.curves import curves as curves_of
+from chargesweep.analysis.exports import EXPORTS
+from chargesweep.model.result import CODES, Status
+from chargesweep.store.plans import load_plan, stored_spec
+from chargesweep.store.progress import get_sweep
+from chargesweep.sweeps.sites import settled_by
+from chargesweep.sweeps.spec import PARAMETERS
+from chargesweep_web.api.endpoints import Query
+from chargesweep_web.context import database
+from chargesweep_web.pages.choices import Choices, choices_for
+from chargesweep_web.pages.comparison_plots import comparison_plots
+from chargesweep_web.pages.paging import asked
+from chargesweep_web.pages.plots import Plot, curve_plots, remarks
+
+blueprint = Blueprint("sweep", __name__, url_prefix="/sweeps/<int:sweep_id>")
+
+
+class Companion(Query):
+    """The runtime chart beside the chosen one. Runtimes often differ a thousandfold."""
+
+    log_runtime: bool = True
+
+
+@dataclass(frozen=True)
+class Chart:
+    curves: Curves
+    plots: list[Plot]
+    notes: list[Note]
+    """Those that the other chart does not share."""
+
+
+@blueprint.get("")
+def curves(sweep_id: int) -> str:
+    # Progress is read first: a page that says "finished" then holds every result.
+    sweep, choices = get_sweep(database(), sweep_id), choices_for(sweep_id)
+    companion = asked(Companion)
+    drawn = [] if choices.problem else _both_curves(choices, companion)
+    shared = [note for each in drawn[:1] for note in each.notes if note in drawn[-1].notes]
+    charts = [
+        Chart(each, curve_plots(each), [note for note in each.notes if note not in shared])
+        for each in drawn
+    ]
+    return render_template(
+        "sweep/curves.html",
+        sweep=sweep,
+        choices=choices,
+        overlays_busy=_overlays_busy(choices),
+        log_runtime=companion.log_runtime,
+        charts=charts,
+        notes=shared,
+        exports=EXPORTS,
+        remarks=remarks,
+    )
+
+
+@blueprint.get("/comparison")
+def comparison(sweep_id: int) -> str:
+    sweep, choices = get_sweep(database(), sweep_id), choices_for(sweep_id)
+    compared = None if choices.problem else compare(choices.sweeps, choices.view)
+    return render_template(
+        "sweep/comparison.html",
+        sweep=sweep,
+        choices=choices,
+        overlays_busy=_overlays_busy(choices),
+        comparison=compared,
+        plots=[comparison_plots(compared, panel) for panel in compared.panels] if compared else [],
+    )
+
+
+@blueprint.get("/spec")
+def spec(sweep_id: int) -> str:
+    sweep, plan = get_sweep(database(), sweep_id), load_plan(database(), sweep_id)
+    stored = stored_spec(database(), sweep_id)
+    unused = plan.axes.keys() | settled_by(plan.site).keys()
+    return render_template(
+        "sweep/spec.html",
+        sweep=sweep,
+        plan=plan,
+        toml=tomli_w.dumps(
+            {key: value for key, value in stored.to_dict().items() if key != "site"}
+        ),
+        fixed=[
+            (PARAMETERS[name], plan.base[name])
+            for name in PARAMETERS
+            if name in plan.base.keys() - unused
+        ],
+    )
+
+
+def _both_curves(choices: Choices, companion: Companion) -> list[Curves]:
+    views = [choices.view]
+    if choices.view.metric != "runtime_s":
+        changes = {"metric": "runtime_s", "log_y": companion.log_runtime}
+        views.append(choices.view.model_copy(update=changes))
+    return [curves_of(choices.sweeps, view) for view in views]
+
+
+def _overlays_busy(choices: Choices) -> bool:
+    """Judged by the results that were loaded, so that the page follows them to their end."""
+    queued = CODES[Status.QUEUED]
+    return any((sweep.results.status == queued).any() for sweep in choices.sweeps[1:])

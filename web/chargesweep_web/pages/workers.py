@@ -1,0 +1,29 @@
+"""The queue and the workers."""
+
+from flask import Blueprint, render_template
+
+from chargesweep.store.fleet import list_workers
+from chargesweep.store.progress import SweepFilter, SweepStatus, list_sweeps, totals
+from chargesweep_web.context import database
+
+blueprint = Blueprint("workers", __name__)
+_WAITING: tuple[SweepStatus, ...] = ("running", "queued", "paused")
+
+
+@blueprint.get("/workers")
+def index() -> str:
+    sweeps, runs = totals(database())
+    # By id, since a sweep that changes its status between two reads is in both.
+    queue = {
+        sweep.id: sweep
+        for status in _WAITING
+        if sweeps[status]
+        for sweep in list_sweeps(database(), SweepFilter(status=status))[0]
+    }
+    return render_template(
+        "workers.html",
+        workers=list_workers(database()),
+        queue=list(queue.values()),
+        unlisted=sum(sweeps[status] for status in _WAITING) - len(queue),
+        runs=runs,
+    )

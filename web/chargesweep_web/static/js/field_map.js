@@ -1,0 +1,212 @@
+// <field-map>: the site over its received power. Each period and each zoom asks for a new field.
+
+import { OFF, ON, indices, mapAxes, markSize, marks, nameOf, outOfReach } from "./nodes.js";
+import { Plot } from "./plot.js";
+import { clear, json, report } from "./server.js";
+
+const MOST_PIXELS = 640;
+const FRAME_MS = 700;
+const MOST_FRAMES = 60;
+const HAND_PX = 17;
+
+class FieldMap extends HTMLElement {
+  #plot;
+  #site;
+  #slider;
+  #field;
+  /** Metres to a pixel, and the box, for which the field was computed. */
+  #scale;
+  #box;
+  #loading = false;
+  #outdated = false;
+  #player;
+
+  connectedCallback() {
+    this.#site = JSON.parse(this.dataset.site);
+    this.#slider = this.querySelector("input");
+    this.#plot = new Plot(this.querySelector(".plot"), () => this.#figure(), {
+      onView: () => this.#load(),
+    });
+    this.#slider?.addEventListener("input", () => {
+      this.#pause();
+      this.#load();
+    });
+    this.querySelector(".play")?.addEventListener("click", () =>
+      this.#player ? this.#pause() : this.#play(),
+    );
+  }
+
+  disconnectedCallback() {
+    clearInterval(this.#player);
+    this.#plot.close();
+  }
+
+  #play() {
+    const slider = this.#slider;
+    const last = Number(slider.max);
+    const advance = () => {
+      if (this.#loading) return;
+      const stride = Math.ceil(last / MOST_FRAMES);
+      slider.value = slider.valueAsNumber < last ? slider.valueAsNumber + stride : 1;
+      if (slider.valueAsNumber === last) this.#pause();
+      this.#load();
+    };
+    this.querySelector(".play").textContent = "Pause";
+    this.#player = setInterval(advance, FRAME_MS);
+    advance();
+  }
+
+  #pause() {
+    this.#player = clearInterval(this.#player);
+    this.querySelector(".play").textContent = "Play";
+  }
+
+  /** One request at a time, always for the latest wish: a dragged slider never queues work up. */
+  async #load() {
+    this.#outdated = true;
+    if (this.#loading) return;
+    this.#loading = true;
+    this.querySelector(".plot").ariaBusy = "true";
+    try {
+      while (this.#outdated && this.isConnected) {
+        this.#outdated = false;
+        await this.#fetchField();
+      }
+      clear("field");
+    } catch (error) {
+      if (this.#player) this.#pause();
+      report("field", error);
+    } finally {
+      this.#loading = false;
+      this.querySelector(".plot").ariaBusy = "false";
+    }
+  }
+
+  async #fetchField() {
+    const box = this.#plot.view;
+    const [left, right, bottom, top] = [box.slice(0, 2), box.slice(2)].flatMap((ends) =>
+      ends.sort((first, second) => first - second),
+    );
+    const area = this.querySelector(".nsewdrag").getBoundingClientRect();
+    // No finer than the screen: the browser's shrinking would bring the aliasing back.
+    const share = Math.min(1, MOST_PIXELS / Math.max(area.width, area.height));
+    const [width, height] = [area.width, area.height].map((px) => Math.max(1, Math.floor(px * share)));
+    const query = new URLSearchParams({ left, right, bottom, top, width, height });
+    if (this.#slider) query.set("period", this.#slider.value);
+    const field = await json(`${this.dataset.url}?${query}`);
+    if (!this.isConnected) return;
+    this.#field = field;
+    this.#box = { left, right, bottom, top };
+    this.#scale = (right - left) / area.width;
+    await this.#plot.draw();
+    this.#describe();
+  }
+
+  #describe() {
+    const { moment, note } = this.#field;
+    let text = "There is no schedule, so this shows every charger on at phase 0.";
+    if (moment) {
+      const { period, phases, fill, full } = moment;
+      const on = phases.filter((phase) => phase !== null).length;
+      const when = period ? `Period ${period} of ${this.#slider.max}` : "At the start";
+      text = `${when}: ${on} of ${phases.length} chargers on; ${full} of ${fill.length} sensors full${period ? " at its end" : ""}.`;
+      this.#slider?.setAttribute("aria-valuetext", text);
+      this.dispatchEvent(new CustomEvent("period", { bubbles: true, detail: period }));
+    }
+    const { chargers } = this.#site;
+    this.querySelector(".moment").textContent = text;
+    this.querySelector(".note").textContent = note;
+    this.querySelector(".phases").textContent = indices(chargers)
+      .map((index) => `${chargers.ids?.[index] ?? index}: ${phaseText(this.#phase(index))}`)
+      .join("; ");
+  }
+
+  #phase(index) {
+    return this.#field.moment ? this.#field.moment.phases[index] : 0;
+  }
+
+  #figure() {
+    const [left, right, bottom, top] = this.#site.box;
+    const layout = mapAxes({ showgrid: false });
+    layout.xaxis.range = [left, right];
+    layout.yaxis.range = [bottom, top];
+    // Fixed margins, so that the box for which a field was asked is the box that shows it.
+    layout.xaxis.automargin = layout.yaxis.automargin = false;
+    layout.margin = { l: 52, r: 66, t: 26, b: 44, autoexpand: false };
+    const data = this.#field ? [this.#heat(), ...this.#sensors(), ...this.#chargers()] : [];
+    return { data, layout };
+  }
+
+  #heat() {
+    const { x, y, dbm } = this.#field;
+    const [zmin, zmax] = this.#site.colour_range_dbm;
+    const threshold = this.#site.threshold_dbm;
+    const title = `Received power (dBm)${threshold === null ? "" : `; threshold ${threshold.toFixed(1)}`}`;
+    return {
+      type: "heatmap",
+      name: "field",
+      x,
+      y,
+      z: dbm,
+      zmin,
+      zmax,
+      zsmooth: "fast",
+      colorscale: "Viridis",
+      colorbar: { title: { text: title, side: "right" }, thickness: 10, xpad: 2, outlinewidth: 0 },
+      hovertemplate: "%{z:.1f} dBm at (%{x:.2f}, %{y:.2f})<extra></extra>",
+    };
+  }
+
+  #visible(places) {
+    const { left, right, bottom, top } = this.#box;
+    return indices(places).filter((index) => {
+      const [x, y] = places.points[index];
+      return x >= left && x <= right && y >= bottom && y <= top;
+    });
+  }
+
+  #sensors() {
+    const { sensors } = this.#site;
+    const fill = this.#field.moment?.fill;
+    const shown = this.#visible(sensors);
+    const size = markSize(shown.length, 12);
+    const share = (index) => (fill[index] === 1 ? "full" : `${Math.floor(100 * fill[index])}% full`);
+    const hover = (index) => nameOf("sensor", sensors, index) + (fill ? `\n${share(index)}` : "");
+    const filled = fill ? shown.filter((index) => fill[index] > 0) : [];
+    const areas = filled.map((index) => size * Math.sqrt(fill[index]));
+    return [
+      marks("sensors", sensors, shown, { size, color: "#000", line: { color: "#fff", width: size / 12 } }, hover),
+      marks("fill", sensors, filled, { size: areas, color: "#fff", line: { width: 0 } }),
+      outOfReach(this.#site, size),
+    ];
+  }
+
+  #chargers() {
+    const { chargers } = this.#site;
+    const shown = this.#visible(chargers);
+    const size = markSize(shown.length, 13);
+    const on = shown.filter((index) => this.#phase(index) !== null);
+    const length = ((HAND_PX * size) / 13) * this.#scale;
+    const ends = (side, turn) =>
+      on.flatMap((index) => {
+        const start = chargers.points[index][side];
+        return [start, start + length * turn(this.#phase(index)), null];
+      });
+    const square = {
+      symbol: "square",
+      size,
+      color: shown.map((index) => (this.#phase(index) === null ? OFF : ON)),
+      line: { color: "#000", width: 1 },
+    };
+    const hover = (index) => `${nameOf("charger", chargers, index)}\n${phaseText(this.#phase(index))}`;
+    const hands = { x: ends(0, Math.cos), y: ends(1, Math.sin), line: { color: "#000", width: size / 5 } };
+    return [
+      marks("chargers", chargers, shown, square, hover),
+      { type: "scatter", mode: "lines", name: "phases", hoverinfo: "skip", ...hands },
+    ];
+  }
+}
+
+const phaseText = (phase) => (phase === null ? "off" : `${phase.toFixed(2)} rad`);
+
+customElements.define("field-map", FieldMap);
