@@ -72,6 +72,8 @@ def solve_command(
     INSTANCE is an instance file, or a position file with a role column. --sensors and --chargers
     stand for it, or replace that part of it. `chargesweep algorithms` lists names and keys.
     """
+    if plot and plot.suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise InputError(f"{plot}: end its name in .png, .pdf or .svg.")
     _check_outputs([plot, save_instance], [whole, sensors, chargers, harvester])
     of_chargers = Source(
         chargers,
@@ -96,7 +98,7 @@ def solve_command(
                 save_instance.write_text(json.dumps(instance.to_dict()) + "\n", encoding="utf-8")
         result = solve_resolved(instance, scheduler, resolved, seed, repetition)
     click.echo(json.dumps(result.to_dict()) if as_json else _summary(result, instance))
-    if plot:
+    if plot and result.schedule:
         from chargesweep.analysis.field_map import draw_map
 
         with _writing(plot):

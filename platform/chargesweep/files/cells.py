@@ -8,16 +8,21 @@ from contextlib import suppress
 from typing import Literal
 
 Mark = Literal["point", "comma"]
+_SIMPLE = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]{1,30})?")
 _EXPONENT = r"(?:[eEdD][-+]?[0-9]+)?"
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     grouped = rf"[1-9][0-9]{{0,2}}(?:[{thousands}'’\xa0\u202f][0-9]{{3}})+"
     whole = rf"(?:{grouped}|[0-9]+)(?:[{decimal}][0-9]*)?"
-    return re.compile(rf"[-+]?(?:{whole}|[{decimal}][0-9]+){_EXPONENT}")
+    bare = r"|\.[0-9]+" if decimal == "." else ""  # In "1 ,2" the comma is a separator.
+    return re.compile(rf"[-+]?(?:{whole}{bare}){_EXPONENT}")
 
 
 _PATTERNS = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
+_ACCOUNTED = re.compile(r"\(([0-9.,]+)\)|([0-9.,]+)-")
+"""A negative number as accounting formats write it."""
+_MISSING = re.compile(r"(?i)[-+]?(?:nan|inf|infinity)|#?n/?a|null|none|-|\?+|#[a-z/0]+[!?]")
 _PLAIN = {
     "point": str.maketrans("dD", "ee", ",'’\xa0\u202f"),
     "comma": str.maketrans("dD,", "ee.", ".'’\xa0\u202f"),
@@ -26,11 +31,15 @@ _PLAIN = {
 
 def number(cell: object, mark: Mark = "point") -> float | None:
     """The cell's finite value under this decimal mark, or None."""
+    if isinstance(cell, str) and mark == "point" and _SIMPLE.fullmatch(cell):
+        return float(cell)
     if isinstance(cell, str):
         text = cell.strip()
         if not text.isascii():
             kept = (c if c in "\xa0\u202f²³¹" else unicodedata.normalize("NFKC", c) for c in text)
             text = re.sub("^[−–]", "-", "".join(kept)) if len(text) < 400 else ""
+        if accounted := _ACCOUNTED.fullmatch(text):
+            text = f"-{accounted[1] or accounted[2]}"
         if len(text) > 400 or text.endswith(",") or not _PATTERNS[mark].fullmatch(text):
             return None
         cell = float(text.translate(_PLAIN[mark]))
@@ -42,6 +51,11 @@ def number(cell: object, mark: Mark = "point") -> float | None:
 
 def is_number(cell: object) -> bool:
     return number(cell) is not None or number(cell, "comma") is not None
+
+
+def is_missing_number(cell: object) -> bool:
+    """Whether the cell is one of the things that stand where a number is not known."""
+    return bool(_MISSING.fullmatch(as_text(cell)))
 
 
 def is_blank(cell: object) -> bool:

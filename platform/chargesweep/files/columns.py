@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from chargesweep.errors import InputError, quoted, unknown
 from chargesweep.files.cells import Mark, is_blank, is_number, number
-from chargesweep.files.headings import AXES, heading, role_named
+from chargesweep.files.headings import AXES, Heading, heading, role_named
 from chargesweep.files.tables import Table
 from chargesweep.model.nodes import HARDWARE
 
@@ -94,12 +94,9 @@ def _from_header(table: Table, settled: dict[str, Column | None]) -> dict[str, C
     fits: dict[str, list[tuple[int, int]]] = {}
     for index, name in enumerate(table.header):
         meant = heading(name)
-        # Beside a width, a height is a size and not a place.
-        is_size = name.lower() == "height" and "width" in map(str.lower, table.header)
-        if meant.field and meant.field not in settled and index not in taken and not is_size:
-            is_role = meant.field == "role" and meant.rank
-            if not is_role or any(map(role_named, table.column(index))):
-                fits.setdefault(meant.field, []).append((meant.rank, index))
+        is_free = meant.field not in settled and index not in taken
+        if meant.field and is_free and _bears_out(table, index, meant):
+            fits.setdefault(meant.field, []).append((meant.rank, index))
     for field, ranked in fits.items():
         (rank, index), *others = sorted(ranked)
         if others and others[0][0] == rank and field not in ("id", "unit"):
@@ -111,8 +108,19 @@ def _from_header(table: Table, settled: dict[str, Column | None]) -> dict[str, C
     return found
 
 
+def _bears_out(table: Table, index: int, meant: Heading) -> bool:
+    """A vague name, such as type or height, counts only if the values agree."""
+    if meant.field == "role" and meant.rank:
+        return any(map(role_named, table.column(index)))
+    if meant.field == "z" and meant.rank:
+        is_size = "width" in map(str.lower, table.header)
+        return not is_size and any(map(is_number, table.column(index)))
+    return True
+
+
 def _column(table: Table, index: int, unit: str = "") -> Column:
-    stated = heading(table.header[index]).unit if table.header and _aligned(table) else ""
+    is_named = index < len(table.header) and _aligned(table)
+    stated = heading(table.header[index]).unit if is_named else ""
     return Column(index, unit or stated)
 
 
@@ -244,7 +252,7 @@ def _may_hold_ids(table: Table, numeric: list[int], found: dict[str, Column]) ->
     if table.bracketed or "id" in found:
         return len(first) > 1 and _counts(first)
     whole = all(value is not None and value >= 0 and value.is_integer() for value in first)
-    return whole and len(set(first)) > 0.9 * len(first)
+    return whole and len(set(first)) > 0.7 * len(first)
 
 
 def _counts(values: list[float | None]) -> bool:

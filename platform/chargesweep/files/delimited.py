@@ -21,16 +21,19 @@ from chargesweep.files.tables import (
     header_index,
     table_in,
 )
+from chargesweep.files.text import notices
 
 Line = tuple[int, str]
 # Ties go to the first: a comma may be a decimal mark, and a space may be part of a name.
 _SEPARATORS = ("\t", ";", "|", " ", ",")
 _USUAL_MARK: dict[str, Mark] = {";": "comma", ",": "point"}
 _LONGEST_LINE = 20_000
-_FILLED = re.compile(r"(?m)^(?=[-=+|:;,\"\t \xa0]*+[^-=+|:;,\"\s]).+")
+_FILLED = re.compile(r"(?m)^(?=[|;,\"\t \xa0]*+[^|;,\"\s]).+")
+_RULE = re.compile(r"(?=.*(?:---|===))[-=+|:\s]+")
 _COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?])|%|//)[#%/]*\s*")
-_END_COMMENT = re.compile(r"(?<=\d)\s+(?:#|%|//)\s[^\"]*$")
+_END_COMMENT = re.compile(r"(?<=\d)\s++(?:#|//)\s.*")
 _BRACKETED = re.compile(r"\s*[(\[]([-+\d.eE,;\s]*)[)\]],?\s*")
+_INSIDE_A_NAME = re.compile(r"(?i)(?<=\b[xyz]) (?=pos|loc|coord)|(?<=node|mote|nsor) (?=id\b)")
 _WORD = re.compile(r'"([^"]*)"|(\S+(?:\s[(\[][^\s\d()\[\]]+[)\]])?)')
 
 
@@ -41,38 +44,41 @@ def delimited_table(text: str) -> Table:
     separators: Sequence[str] = _SEPARATORS
     if lines and (told := re.fullmatch(r'(?i)"?sep=(.)"?[,;\s]*', lines[0][1])):
         separators, lines = [told[1]] if told[1] in _SEPARATORS else separators, lines[1:]
+    lines = [line for line in lines if not _RULE.fullmatch(line[1])]
     comments = [line for line in lines if _COMMENT.match(line[1])]
-    content = [line for line in lines if not _COMMENT.match(line[1])]
+    if not any(re.search(r"\d", line) and not _COMMENT.match(line) for _, line in lines):
+        comments = [line for line in comments if not re.match(r"#\d", line[1])]  # Ids: #1, #2.
+    content = sorted(set(lines) - set(comments))
     separator = max(separators, key=lambda each: _fit(content[:TOP_ROWS], each))
-    grid = list(_rows(content, separator))
-    table = table_in(grid)
+    table = table_in(list(_rows(content, separator)))
     if not table.rows:
         return table
     first = int(table.rows[0].place.removeprefix("line "))
-    above = [line for line in comments if line[0] < first][-TOP_ROWS:]
-    header = table.header
-    if separator == " " and header and not _is_header(header, table.width):
-        table, header = replace(table, remarks=f"{table.remarks}\n{' '.join(header)}"), ()
+    above = [line for number, line in lines if number < first][-TOP_ROWS:]
+    header, width = table.header, table.width
+    if not names_coordinates(header) or (separator == " " and len(header) != width):
+        is_title = separator == " " and not _is_header(header, width)
+        header = _loose_header(above, width) or (() if is_title else header)
+    if not header and content[0][0] < first:
+        notices.warning("The text above line %d was taken as a title.", first)
     _check_comments(comments, table, separator)
     _check_lengths(table.rows, header)
-    return replace(
-        table,
-        header=header or _commented_header(above, table.width),
-        remarks="\n".join([table.remarks, *(line for _, line in above)]),
-        usual_mark=_USUAL_MARK.get(separator),
-    )
+    remarks = "\n".join(line for line in above if not _loose_header([line], width))
+    return replace(table, header=header, remarks=remarks, usual_mark=_USUAL_MARK.get(separator))
 
 
 def _filled_lines(text: str) -> Iterator[Line]:
-    """Each line that holds more than separators or a rule, with its number."""
+    """Each line that holds more than separators, with its number."""
     line, position = 1, 0
     for match in _FILLED.finditer(text):
         line += text.count("\n", position, match.start())
         position = match.start()
         if len(match[0]) > _LONGEST_LINE:
             raise InputError(f"line {line} is too long to be a row. Put one point on each line.")
-        bracketed = _BRACKETED.fullmatch(match[0])
-        yield line, bracketed[1] if bracketed else _END_COMMENT.sub("", match[0].replace("\0", ""))
+        content = match[0].replace("\0", "")
+        content = content if '"' in content else _END_COMMENT.sub("", content)
+        bracketed = _BRACKETED.fullmatch(content)
+        yield line, bracketed[1] if bracketed else content
 
 
 def _words(line: str) -> list[str]:
@@ -131,12 +137,12 @@ def _is_header(words: Sequence[str], width: int) -> bool:
     return names_coordinates(words) or (telling and len(words) == width)
 
 
-def _commented_header(comments: Sequence[Line], width: int) -> Sequence[str]:
-    """A header such as ``# id x y``, as NumPy and gnuplot users write it."""
-    for _, line in reversed(comments):
-        bare = re.sub(r"(?i)^(columns?|format|fields):", "", _COMMENT.sub("", line, count=1))
-        for separator in ("\t", ";", ",", " "):
-            names = _words(bare) if separator == " " else bare.split(separator)
+def _loose_header(lines: Sequence[str], width: int) -> Sequence[str]:
+    """A header in a comment, with another separator than the data's, or with spaces in names."""
+    for line in reversed(lines):
+        bare = re.sub(r"(?i)^[#%/\s]*(?:(?:columns?|format|fields):)?", "", line).strip()
+        splits = [re.split(pattern, bare) for pattern in ("\t", ";", ",", r"\s\s+")]
+        for names in (*splits, _words(bare), _words(_INSIDE_A_NAME.sub("_", bare))):
             prose = any(name.strip().lower() in ("and", "in", "of") for name in names)
             if len(names) == width and names_coordinates(names) and not prose:
                 return [name.strip() for name in names]

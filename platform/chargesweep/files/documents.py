@@ -4,7 +4,6 @@ import json
 import re
 import tomllib
 from collections import Counter
-from contextlib import suppress
 from typing import Any
 
 from chargesweep.errors import InputError, quoted
@@ -12,6 +11,10 @@ from chargesweep.files.text import decode, naming
 
 MAX_DEPTH = 32
 TOO_DEEP = f"is nested more than {MAX_DEPTH} levels deep, which is the limit."
+_LONGEST_FORGIVEN = 1_000_000
+"""Longer JSON was not typed by hand, and is slow to search for comments."""
+_MOST_CONTAINERS = 300_000
+_MOST_TOML_VALUES = 300_000
 
 # A string may be left open, so that no pattern fails late and is tried again from each quote.
 _STRING = r'"(?:[^"\\\n]|\\.)*+"?'
@@ -43,8 +46,12 @@ def looks_like_json(text: str) -> bool:
 
 def parse_json(text: str) -> Any:
     """JSON, in which comments and a comma after the last item are forgiven."""
-    with suppress(json.JSONDecodeError):
+    _check_count(text, "[{", _MOST_CONTAINERS, "lists and tables")
+    try:
         return _loads(text)
+    except json.JSONDecodeError as error:
+        if len(text) > _LONGEST_FORGIVEN:
+            raise _syntax_error("JSON", error.msg, text, error.lineno, error.colno) from None
     try:
         return _loads(_JSON_LAST_COMMA.sub(_blanked, _JSON_COMMENT.sub(_blanked, text)))
     except json.JSONDecodeError as error:
@@ -54,7 +61,8 @@ def parse_json(text: str) -> Any:
 def parse_toml(text: str) -> dict[str, Any]:
     if _LONG_TOML_KEY.search(text):  # The parser's time grows with the square of a key's parts.
         raise InputError(TOO_DEEP)
-    if "\xa0" in text or "\u202f" in text:
+    _check_count(text, ",=[", _MOST_TOML_VALUES, "TOML values")
+    if len(text) <= _LONGEST_FORGIVEN and ("\xa0" in text or "\u202f" in text):
         text = _TOML_HARD_SPACE.sub(_blanked, text)
     try:
         document = tomllib.loads(text)
@@ -76,6 +84,11 @@ def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
         raise InputError(f"the key {quoted(key)} is given twice in one table. Keep one.")
     return table
+
+
+def _check_count(text: str, signs: str, most: int, kind: str) -> None:
+    if sum(map(text.count, signs)) > most:
+        raise InputError(f"holds more than {most:,} {kind}, nested or not, which is the limit.")
 
 
 def _loads(text: str) -> Any:
@@ -102,7 +115,7 @@ def _check_tree(document: Any) -> None:
         below: list[Any] = []
         for value in level:
             if isinstance(value, list):
-                below += value
+                below += [each for each in value if type(each) not in (int, float)]
             elif isinstance(value, dict):
                 below += [*value, *value.values()]
             elif isinstance(value, str) and re.search("[\ud800-\udfff]", value):

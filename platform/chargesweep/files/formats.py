@@ -8,7 +8,7 @@ from chargesweep.errors import InputError
 from chargesweep.files.delimited import delimited_table
 from chargesweep.files.documents import looks_like_json, parse_json, parse_toml
 from chargesweep.files.simulators import cooja_table, ns2_table, tsplib_table
-from chargesweep.files.tables import MAX_POINTS, TOO_MANY, Table
+from chargesweep.files.tables import MAX_POINTS, TOO_MANY, Table, with_units_in_header
 from chargesweep.files.text import check_size, decode
 from chargesweep.files.trees import tree_tables
 
@@ -19,17 +19,18 @@ _NOT_READ = {
     b"\x93NUMPY": "is a NumPy array. Write it with numpy.savetxt.",
     b"MATLAB 7.3": "is a MATLAB 7.3 file. Save it again with save(..., '-v7').",
 }
-_YAML_SIGN = re.compile(r"(?m)^(?:[ \t]*+- +[\[{]|[ \t]*+- +[\w\"']++ *:|[ \t]*+- +- |%YAML)")
+_YAML_SIGN = re.compile(r"(?m)^(?:[ \t]*+- +(?:[\[{]|- |[^:\n]{1,40}:\s)|%YAML)")
 _TOML_SIGN = re.compile(r"(?m)^(?:chargers|sensors) *= *[\[{]|^\[+(?:chargers|sensors|physics)\]")
 # Text, like JSON, may start with a // comment, or with [x, y] on a line of its own.
 _TEXT_START = re.compile(r"\s*+(?://.*\n\s*+)*+(?:[^\s\[{/]|\[[-\d., ]++\],?\s++\[)")
+_MOST_LINES = 1_100_000  # A spreadsheet may write out all its blank rows.
 _TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".tcl", ".tsp")
 
 
 def tables_in(data: bytes, name: str, source: str | None = None) -> list[Table]:
     """Every table of the file that has rows: at least one. ``source`` is the one wanted."""
     check_size(data)
-    tables = [table for table in _tables(data, name, source) if table.rows]
+    tables = [with_units_in_header(table) for table in _tables(data, name, source) if table.rows]
     if not tables:
         raise InputError(
             "holds no rows of numbers. A position file has an x and a y for each point, "
@@ -68,6 +69,8 @@ def _tables(data: bytes, name: str, source: str | None) -> list[Table]:
 
         return matlab_tables(data, source)
     text = decode(data, name)
+    if text.count("\n") > _MOST_LINES:
+        raise InputError(f"has more than {_MOST_LINES:,} lines, which is the limit.")
     if re.match(r"\s*<(?:[?!]|simconf)", text) or _ending(name) in (".csc", ".xml"):
         return [cooja_table(text)]
     if (document := _document(text, _ending(name))) is not None:

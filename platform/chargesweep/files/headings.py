@@ -30,9 +30,9 @@ _SPELLINGS = {
 _UNIT_OF = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 # Where two columns fit a field, the better name wins; names joined by | are equally good.
 _NAMES = {
-    "x": "x|xd|px east|easting",
-    "y": "y|yd|py north|northing",
-    "z": "z|zd|pz height|altitude|alt|elevation|elev|up",
+    "x": "x|xs|xd|px east|easting",
+    "y": "y|ys|yd|py north|northing",
+    "z": "z|zs|zd|pz height|altitude|alt|elevation|elev|up",
     "lat": "lat|latitude",
     "lon": "lon|lng|long|longitude",
     "id": "id name label uid mac eui64 address networkaddress no|nr|num|number index",
@@ -49,9 +49,9 @@ _FIELD_OF = {
     for rank, equals in enumerate(names.split())
     for name in equals.split("|")
 }
-_PLACE = "positions?|pos|locations?|loc|coordinates?|coords?|coor|axis|points?"
-_OWNER = "node|mote|sensor|charger|device|station"
-_FILLER = re.compile(f"{_PLACE}|{_OWNER}|in|local|utm|gps|battery|above|floor|ground|value")
+_PLACE = "positions?|pos|locations?|loc|coordinates?|coords?|coor|axis|points?|koordinate|坐标"
+_OWNER = "node|mote|sensor|charger|device|station|ap|anchor"
+_FILLER = re.compile(f"{_PLACE}|{_OWNER}|in|local|utm|gps|battery|above|floor|ground|value|of|true")
 _JOINED = re.compile(f"(?:{_PLACE}|{_OWNER})?(x|y|z|id|name|type)(?:{_PLACE})?")
 _ROLE_WORDS: dict[Role, str] = {
     "chargers": "charger|c|tx|transmitter|reader|powerbeacon",
@@ -70,7 +70,7 @@ class Heading:
 
 def unit_named(text: str) -> str:
     word = unicodedata.normalize("NFKC", text).lower().replace("μ", "u").strip(" ()[]")
-    word = word.removeprefix("in ")
+    word = word.removeprefix("in ").replace(" ", "")
     return _UNIT_OF.get(word, word)
 
 
@@ -87,6 +87,8 @@ def heading(text: str) -> Heading:
     if not unit and len(words) > 1 and unit_named(words[-1]) in UNITS:
         unit = unit_named(words.pop())
     name = "".join(word for word in words if not _FILLER.fullmatch(word))
+    if not unit and re.fullmatch("[xyz][cmk]m", name):
+        name, unit = name[0], name[1:]
     if joined := _JOINED.fullmatch(name):
         name = joined[1]
     if re.fullmatch(_OWNER, "".join(words)):

@@ -22,7 +22,7 @@ def _plain(value: Any) -> Any:
         if value.size > _MOST_VALUES:
             raise MemoryError
         # MATLAB users keep points in columns as often as in rows.
-        if value.ndim == 2 and value.shape[0] <= 3 and value.shape[1] > 3:
+        if value.ndim == 2 and value.shape[0] <= 3 and value.shape[1] > 4:
             value = value.T
         value = value.tolist()
     if isinstance(value, list):

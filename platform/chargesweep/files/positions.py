@@ -1,7 +1,6 @@
 """Reads chargers and sensors from a position file of any format."""
 
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -77,7 +76,7 @@ def roles_in(data: bytes, name: str, *, columns: str | None = None) -> set[Role]
 
 def _role_of(table: Table) -> Role | None:
     """The role that the name of a sheet or list gives to all its rows."""
-    named = [role for role in ROLES if re.search(role[:-1], table.name.rpartition(".")[2].lower())]
+    named = [role for role in ROLES if role[:-1] in table.name.rpartition(".")[2].lower()]
     columned = any(heading(name).field == "role" for name in table.header if "role" in name.lower())
     return named[0] if len(named) == 1 and not columned else None
 
@@ -89,11 +88,15 @@ def _chosen(tables: list[Table], choice: Choice, role: Role | None) -> list[Tabl
             if choice.source.casefold() == table.name.casefold():
                 return [table]
         raise unknown("sheet, variable or key", choice.source, (table.name for table in tables))
-    likely = [
+    named = [
         table
         for table in tables
         if _role_of(table) or names_coordinates(table.header) or names_a_place(table.name)
-    ] or tables
+    ]
+    # A wide square is of distances or links.
+    likely = (
+        named or [table for table in tables if not 4 < table.width == len(table.rows)] or tables
+    )
     roles = [_role_of(table) for table in likely]
     names = ", ".join(quoted(table.name) for table in tables[:12])
     remedy = f"Choose one of {names}, as in --columns {quoted('from=' + likely[0].name)}."

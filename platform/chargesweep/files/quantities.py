@@ -22,25 +22,48 @@ _UNIT_REMARK = re.compile(
 
 
 def decimal_mark(table: Table, indices: list[int], chosen: Mark | None = None) -> Mark:
-    """The mark that the cells prove, or that makes no difference."""
-    shown = {chosen} if chosen else marks_shown(c for i in indices for c in table.column(i))
-    if len(shown) == 1:
-        return shown.pop()
-    for row in table.rows:
-        for cell in (row.cell(index) for index in indices):
-            if isinstance(cell, str) and "," in cell and is_number(cell):
-                if shown:
-                    raise InputError(
-                        f"{row.place} has {quoted(cell)}, but there are decimal points as well as "
-                        "decimal commas. Use one of them throughout."
-                    )
-                if table.usual_mark == "comma":
-                    return "comma"
-                raise InputError(
-                    f"{row.place} has {quoted(cell)}, whose comma may mark decimals or thousands. "
-                    "Pass --columns decimal=comma or --columns decimal=point."
-                )
-    return "point"
+    """The mark that was chosen, that the cells prove, or that makes no difference."""
+    if chosen:
+        return chosen
+    texts = [
+        (row.place, index, cell)
+        for row in table.rows
+        for index in indices
+        if isinstance(cell := row.cell(index), str) and is_number(cell)
+    ]
+    shown = marks_shown(cell for _, _, cell in texts)
+    commas = [(place, cell) for place, _, cell in texts if "," in cell]
+    points = [(place, index, cell) for place, index, cell in texts if "." in cell]
+    if len(shown) == 2:
+        place, cell = next((place, cell) for place, cell in commas if number(cell) is None)
+        raise InputError(
+            f"{place} has {quoted(cell)}, but there are decimal points as well as decimal commas. "
+            "Use one of them throughout."
+        )
+    if shown:
+        # Among decimals of one mark, the other is as likely a slip as a mark of thousands.
+        [mark] = shown
+        others = commas if mark == "point" else [(place, cell) for place, _, cell in points]
+        proven = any("," in cell and "." in cell for _, cell in others)
+        doubtful = [] if proven else others
+    elif commas:
+        mark = "comma"
+        doubtful = [] if table.usual_mark == "comma" and not points else commas
+    else:
+        # 1.200 beside 15 is not how one program writes decimals.
+        mark = "point"
+        whole = {index for _, index, cell in texts if "." not in cell and number(cell)}
+        doubtful = [
+            (place, cell)
+            for place, index, cell in points
+            if index in whole and (table.usual_mark == "comma" or cell.endswith("0"))
+        ]
+    for place, cell in doubtful:
+        raise InputError(
+            f"{place} has {quoted(cell)}, whose mark may be of decimals or of thousands. "
+            "Pass --columns decimal=point or --columns decimal=comma."
+        )
+    return mark
 
 
 def values_in(table: Table, index: int, mark: Mark, factor: float = 1.0) -> Floats:
@@ -48,20 +71,15 @@ def values_in(table: Table, index: int, mark: Mark, factor: float = 1.0) -> Floa
     for row in table.rows:
         cell = row.cell(index)
         value = number(cell, mark)
-        # Among decimal commas, 1.250 is as likely a slip as it is a thousand and more.
-        if value is None or (
-            mark == "comma"
-            and re.fullmatch(r"\W?\d+\.\d+", str(cell).strip())
-            and isinstance(cell, str)
-        ):
+        if value is None:
             found = "is empty" if is_blank(cell) else f"has {quoted(cell)}"
-            kind = "a number with a decimal comma" if mark == "comma" else "a number"
+            kind = f"a number with a decimal {mark}" if is_number(cell) else "a number"
             raise InputError(
                 f"{row.place}: {table.label(index)} {found}, where {kind} belongs. "
                 "Correct it, or delete the row."
             )
         # In decimal, so that 35 cm is 0.35 m to the last bit and makes the same runs.
-        values.append(value if factor == 1 else float(Decimal(repr(value)) * Decimal(repr(factor))))
+        values.append(value if factor == 1 else float(Decimal(repr(value)) * Decimal(str(factor))))
     return np.array([value + 0.0 for value in values])  # -0.0 becomes 0.0
 
 
@@ -72,19 +90,19 @@ def points_in(
     if "z" in axes and all(map(is_blank, table.column(columns["z"].index))):
         axes.remove("z")
     if "lat" in columns:
+        if scale != 1:
+            raise InputError("holds latitude and longitude, which --scale does not apply to.")
         axes = [axis for axis in axes if axis == "z"]
     _check_units(table, columns, axes, scale)
-    found = [
-        values_in(table, columns[axis].index, mark, METRES.get(columns[axis].unit, 1.0))
-        for axis in axes
-    ]
+    # The scale joins the unit, so that --scale 0.01 gives the same bits as a header in cm.
+    factors = {axis: METRES.get(columns[axis].unit, 1.0) * scale for axis in axes}
+    found = [values_in(table, columns[axis].index, mark, factors[axis]) for axis in axes]
     if "lat" in columns:
         lat, lon = (values_in(table, columns[field].index, mark) for field in ("lat", "lon"))
         found = [*_east_and_north(table, lat, lon, choice.origin), *found]
     elif not choice.items and not columns["x"].unit and scale == 1:
         _check_not_degrees(table, columns, found[0], found[1])
-    with np.errstate(over="ignore"):
-        points = np.column_stack(found) * scale
+    points = np.column_stack(found)
     far = np.flatnonzero((np.abs(points) > MAX_COORDINATE_M).any(axis=1))
     if far.size:
         raise InputError(
@@ -96,7 +114,8 @@ def points_in(
 
 def hardware_in(table: Table, field: str, column: Column, mark: Mark) -> Floats | None:
     """One hardware column in the unit of its field, or None if it holds no number."""
-    if not any(re.search(r"\d", as_text(cell)) for cell in table.column(column.index)):
+    cells = table.column(column.index)
+    if all(map(is_blank, cells)) or not (column.unit or any(map(is_number, cells))):
         return None
     units = WATTS | {"dbm": 1.0} if field == "power_w" else MILLIJOULES
     if column.unit not in units:
@@ -152,12 +171,14 @@ def _check_units(
 def _check_not_degrees(table: Table, columns: Mapping[str, Column], x: Floats, y: Floats) -> None:
     """A site in degrees looks like a few centimetres of floor, far from the origin."""
     largest = sorted([np.abs(x).max(), np.abs(y).max()])
-    if largest[0] <= 90 and 1 < largest[1] <= 180 and 0 < max(np.ptp(x), np.ptp(y)) < 0.1:
+    finer_than_mm = 5 < largest[1] <= 180 and (np.abs(x * 1e3 - np.round(x * 1e3)) > 1e-6).any()
+    spread = 1.0 if finer_than_mm else 0.1
+    if largest[0] <= 90 and 1 < largest[1] <= 180 and 0 < max(np.ptp(x), np.ptp(y)) < spread:
         first, second = columns["x"].index + 1, columns["y"].index + 1
         raise InputError(
-            f"all points lie within 0.1 of {table.rows[0].place} ({x[0]:g}, {y[0]:g}), so they may "
-            f"be latitude and longitude. If so, pass --columns lat={first},lon={second} (or the "
-            f"reverse); if they are metres, --columns x={first},y={second}."
+            f"all points lie within {spread:g} of {table.rows[0].place} ({x[0]:g}, {y[0]:g}), so "
+            f"they may be latitude and longitude. If so, pass --columns lat={first},lon={second} "
+            f"(or the reverse); if they are metres, --columns x={first},y={second}."
         )
 
 

@@ -11,6 +11,7 @@ from chargesweep.files.tables import MAX_POINTS, TOO_MANY, Row, Table
 from chargesweep.files.text import notices
 
 _HEADER = ("id", "x", "y", "z")
+_NS2_AXIS = re.compile(r"\sset\s++[XYZ]_\s++[^\s\]]")
 _NS2_SETTING = re.compile(r"\s*\$(\S+)\s+set\s+([XYZ])_\s+(.*)")
 
 
@@ -78,21 +79,22 @@ def cooja_table(text: str) -> Table:
 
 def ns2_table(text: str) -> Table:
     nodes: dict[str, tuple[str, dict[str, str]]] = {}
-    for place, line in _lines(text):
-        for command in re.sub(r"(?:^|;)\s*+#.*", "", line).split(";") if "set" in line else ():
-            setting = _NS2_SETTING.match(command)
-            if setting is None:
-                if re.search(r"set\s+[XYZ]_\s", command) and not re.search(r"\sat\s", command):
-                    raise _computed(place, line)
-                continue
-            node, axis, value = setting[1], setting[2], setting[3].partition("#")[0].strip(' \t"')
-            if "$" in node or number(value) is None:
-                raise _computed(place, line)
-            _, known = nodes.setdefault(node, (place, {}))
-            if number(known.setdefault(axis, value)) != number(value):
-                raise InputError(f"{place} sets {axis}_ of {quoted(node)} a second time. Keep one.")
-        if len(nodes) > MAX_POINTS:
+    for count, (place, command) in enumerate(_ns2_commands(text)):
+        if count > 6 * MAX_POINTS:
             raise InputError(TOO_MANY)
+        setting = _NS2_SETTING.match(command)
+        if setting is None and re.search(r"\sat\s", command):
+            continue  # A later move.
+        value = setting[3].partition("#")[0].strip(' \t"') if setting else ""
+        if setting is None or "$" in setting[1] or number(value) is None:
+            raise InputError(
+                f"{place} ({quoted(command.strip())}) computes a position, and Tcl is never run "
+                "here. Give a scenario with plain numbers, as setdest writes it."
+            )
+        node, axis = setting[1], setting[2]
+        _, known = nodes.setdefault(node, (place, {}))
+        if known.setdefault(axis, value) != value and number(known[axis]) != number(value):
+            raise InputError(f"{place} sets {axis}_ of {quoted(node)} a second time. Keep one.")
     if "setdest" in text:
         notices.warning("The scenario moves its nodes; their starting positions were read.")
     rows = [
@@ -102,11 +104,14 @@ def ns2_table(text: str) -> Table:
     return _simulated(rows)
 
 
-def _computed(place: str, line: str) -> InputError:
-    return InputError(
-        f"{place} ({quoted(line.strip())}) computes a position, and Tcl is never run here. "
-        "Give a scenario with plain numbers, as setdest writes it."
-    )
+def _ns2_commands(text: str) -> Iterator[tuple[str, str]]:
+    """The commands that set a node's coordinate, with their lines."""
+    for place, line in _lines(text):
+        for command in line.split(";") if _NS2_AXIS.search(line) else ():
+            if command.lstrip().startswith("#"):
+                break
+            if "set" in command and _NS2_AXIS.search(command):
+                yield place, command
 
 
 def _simulated(rows: list[Row]) -> Table:

@@ -3,10 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from chargesweep.errors import InputError, quoted
-from chargesweep.files.cells import Mark, as_text, is_blank, is_number, number
+from chargesweep.files.cells import Mark, as_text, is_blank, is_missing_number, is_number, number
 from chargesweep.files.headings import UNITS, heading, names_coordinates, unit_named
 from chargesweep.files.text import notices
 from chargesweep.limits import MAX_CHARGERS, MAX_SENSORS
@@ -19,6 +19,7 @@ TOO_MANY = (
     f"has more than {MAX_POINTS:,} rows; the limit is {MAX_SENSORS:,} sensors and "
     f"{MAX_CHARGERS:,} chargers."
 )
+_WITH_UNIT = re.compile(r"([-+−]?[0-9.,]{1,40})\s?([^\W\d]{1,12})")
 _SUMMARY = re.compile(r"(?i)(grand |sub)?totals?:?|sum:?|average:?|mean:?")
 
 
@@ -82,6 +83,8 @@ def table_in(grid: Sequence[Row], name: str = "") -> Table:
         headed = bool(titles and rows) and _may_head(titles[-1], rows[0])
         header = [as_text(cell) for cell in titles[-1].cells] if headed else []
         titles = titles[:-1] if headed else titles
+        if not headed:
+            _check_not_numbered(rows)
     else:
         titles, rows = grid[:start], grid[start + 1 :]
         header = [as_text(cell) for cell in grid[start].cells]
@@ -97,10 +100,32 @@ def table_in(grid: Sequence[Row], name: str = "") -> Table:
                 f"{name} ({unit})" if unit in UNITS and not heading(name).unit else name
                 for name, unit in zip(header, units, strict=True)
             ]
+            if "-" in units:
+                notices.warning("The dashes on %s were taken as a row of units.", rows[0].place)
             rows = rows[1:]
         rows = [row for row in rows if row.cells != grid[start].cells]
     remarks = "\n".join(title.text for title in titles)
     return Table(_without_totals(rows), header, name, remarks)
+
+
+def with_units_in_header(table: Table) -> Table:
+    """Where a column reads ``1.5 m``, ``2 m``, move the unit to its heading."""
+    for index, name in enumerate(table.header):
+        measured = heading(name).field not in ("", "id", "role")
+        cells = table.column(index) if measured and not is_number(table.rows[0].cell(index)) else []
+        matches = [_WITH_UNIT.fullmatch(as_text(cell)) for cell in cells]
+        units = {unit_named(match[2]) for match in matches if match}
+        if len(units) != 1 or not units <= UNITS or heading(name).unit not in {"", *units}:
+            continue
+        if heading(name).unit or all(m or is_blank(c) for m, c in zip(matches, cells, strict=True)):
+            rows = [
+                Row(row.place, [*row.cells[:index], m[1], *row.cells[index + 1 :]]) if m else row
+                for row, m in zip(table.rows, matches, strict=True)
+            ]
+            header = list(table.header)
+            header[index] = name if heading(name).unit else f"{name} ({units.pop()})"
+            table = replace(table, rows=rows, header=header)
+    return table
 
 
 def header_index(grid: Sequence[Row]) -> int | None:
@@ -129,9 +154,22 @@ def _first_data_row(grid: Sequence[Row]) -> int:
         if kinds == (True,) and number(grid[index].cells[0]) == len(grid) - index - 1:
             continue  # Many benchmark files start with their number of points.
         alike = all(one == other for one, other in zip(kinds, usual, strict=False))
+        if sum(map(is_missing_number, grid[index].cells)) >= 2:
+            return index
         if any(kinds) and (alike or len(kinds) == len(usual) or sum(kinds) > len(kinds) / 2):
             return index
     return len(grid)
+
+
+def _check_not_numbered(rows: Sequence[Row]) -> None:
+    """pandas heads unnamed columns 0, 1, 2, which reads as a point."""
+    first = [str(cell) for cell in rows[0].cells] if len(rows) > 2 else []
+    numbered = first in (["0", "1"], ["0", "1", "2"])
+    if numbered and all("." in str(cell) for row in rows[1:] for cell in row.cells):
+        raise InputError(
+            f"{rows[0].place} ({quoted(rows[0].text)}) may be a point or the columns' numbers. "
+            "Put a header such as x,y above it if it is a point, or in its place if not."
+        )
 
 
 def _may_head(row: Row, first: Row) -> bool:
@@ -144,7 +182,9 @@ def _holds_units(row: Row, header: Sequence[str]) -> bool:
         for index, name in enumerate(header)
         if heading(name).field in ("x", "y", "lat", "lon")
     ]
-    return not row.numbers and all(unit in UNITS for unit in below)
+    names = [as_text(row.cell(at)) for at, name in enumerate(header) if heading(name).field == "id"]
+    nameless = all(name in ("", "-") or unit_named(name) in UNITS for name in names)
+    return not row.numbers and all(unit in UNITS or (unit == "-" and nameless) for unit in below)
 
 
 def _without_totals(rows: Sequence[Row]) -> Sequence[Row]:

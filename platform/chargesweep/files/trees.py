@@ -9,6 +9,7 @@ from chargesweep.errors import InputError, quoted
 from chargesweep.files.cells import as_text, is_number
 from chargesweep.files.headings import AXES, heading, names_a_place, names_coordinates
 from chargesweep.files.tables import MAX_COLUMNS, MAX_POINTS, TOO_MANY, Row, Table
+from chargesweep.model.nodes import HARDWARE
 
 _MOST_TABLES = 50
 
@@ -16,7 +17,10 @@ _MOST_TABLES = 50
 def tree_tables(tree: Any) -> list[Table]:
     if isinstance(tree, dict) and names_coordinates(tree) and _is_flat(list(tree.values())):
         tree = [tree]
-    return list(islice(_search(tree, "", ""), _MOST_TABLES))
+    tables = list(islice(_search(tree, "", ""), _MOST_TABLES + 1))
+    if len(tables) > _MOST_TABLES:
+        raise InputError(f"holds over {_MOST_TABLES} lists of numbers. Keep only the points.")
+    return tables
 
 
 def _search(value: Any, name: str, remarks: str) -> Iterator[Table]:
@@ -68,6 +72,7 @@ def _from_list(items: list[Any], name: str) -> Table | None:
 
 
 def _rows(items: list[Any], name: str, start: int = 0) -> list[Row]:
+    _check_count(items, name)
     rows = [Row(_place(name, index), item) for index, item in enumerate(items)][start:]
     for row in rows:
         if not _is_flat(row.cells):
@@ -117,12 +122,13 @@ def _fields(record: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
 def _from_mapping(data: dict[str, Any], name: str) -> Table | None:
     _check_count(data, name)
     lists = {key: value for key, value in data.items() if _is_flat(value) and value}
-    if isinstance(data.get("points"), list) and name in ("chargers", "sensors"):
-        table = _from_list(data["points"], name) if data["points"] else None
-        if table and table.header:
-            columns = {key: table.column(index) for index, key in enumerate(table.header)}
+    has_columns = name in ("chargers", "sensors") or {"ids", *HARDWARE} & set(data)
+    if has_columns and isinstance(data.get("points"), list):  # Nodes.to_dict
+        rows = _rows(data["points"], name)
+        if rows and len(rows[0].cells) in (2, 3):
+            axes = zip(AXES, zip(*(row.cells for row in rows), strict=True), strict=False)
             named = {"id" if key == "ids" else key: value for key, value in lists.items()}
-            return _from_columns(columns | named, name)
+            return _from_columns({axis: list(cells) for axis, cells in axes} | named, name)
     if names_coordinates(lists):
         return _from_columns(lists, name)
     if "columns" in lists and isinstance(data.get("data"), list):  # pandas, orient="split"
@@ -155,6 +161,9 @@ def _from_keyed(data: dict[str, Any], name: str) -> Table | None:
     for key, value in data.items():
         record = {"position": value} if _is_point(value) else value
         records[f"entry {quoted(key)}"] = {"id": key} | record if isinstance(record, dict) else {}
-    placed = sum(names_coordinates(dict(_fields(record))) for record in records.values())
-    others = [value for value in data.values() if isinstance(value, list) and not _is_flat(value)]
-    return _from_records(records) if placed >= max(len(data) / 2, 1) and not others else None
+    placed = [names_coordinates(dict(_fields(record))) for record in records.values()]
+    for value, is_placed in zip(data.values(), placed, strict=True):
+        inner = list(value.values()) if isinstance(value, dict) else value
+        if not is_placed and isinstance(inner, list) and not _is_flat(inner):
+            return None  # The points may be further in.
+    return _from_records(records) if sum(placed) >= max(len(data) / 2, 1) else None

@@ -21,7 +21,11 @@ from chargesweep.files.tables import (
 
 _MOST_UNPACKED_BYTES = 30_000_000
 _MOST_SHEETS = 50
-_LAST_ROW = 1_048_576
+_MOST_TAGS = 1_500_000
+_MOST_CELLS = 5_000_000
+"""Blank ones included: a cell far to the right or far down makes all before it."""
+_TOO_MANY_CELLS = "has too many cells. Save the sheet with the points as CSV."
+_UNCOMPUTED = re.compile(rb'<c (?![^<>]*t="str")[^<>]*+><f[^<]*+(?:</f>)?(?:<v ?/>|<v></v>|</c>)')
 
 
 def workbook_tables(data: bytes) -> list[Table]:
@@ -67,14 +71,13 @@ def _inspect(data: bytes) -> bool:
                 f"unpacks to more than {_MOST_UNPACKED_BYTES // 10**6} MB, which is the limit. "
                 "Save the sheet with the points as CSV."
             )
-        uncomputed = re.compile(
-            rb'<c (?![^<>]*t="str")[^<>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>|</c>)'
-        )
+        contents = []
         for part in parts:
             with archive.open(part) as file:
-                if uncomputed.search(file.read(part.file_size)):
-                    return True
-    return False
+                contents.append(file.read(part.file_size))
+    if sum(content.count(b"<") for content in contents if content[:9].count(b"<")) > _MOST_TAGS:
+        raise InputError(_TOO_MANY_CELLS)
+    return any(_UNCOMPUTED.search(content) for content in contents)
 
 
 def _sheets(data: bytes, computed: bool) -> dict[str, dict[int, tuple[object, ...]]]:
@@ -93,7 +96,9 @@ def _sheets(data: bytes, computed: bool) -> dict[str, dict[int, tuple[object, ..
             for count, cells in enumerate(sheet.iter_rows(values_only=True), 1):
                 if cells and (used := Row("", cells[:MAX_COLUMNS]).used):
                     rows[count] = tuple(cells[:used])
-                passed += 1
-                if len(rows) > MAX_POINTS + TOP_ROWS or passed > 2 * _LAST_ROW:
+                passed += len(cells) + 2
+                if passed > _MOST_CELLS:
+                    raise InputError(_TOO_MANY_CELLS)
+                if len(rows) > MAX_POINTS + TOP_ROWS:
                     raise InputError(f"sheet {quoted(sheet.title)} {TOO_MANY}")
     return sheets

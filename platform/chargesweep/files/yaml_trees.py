@@ -16,6 +16,7 @@ _MOST_VALUES = 500_000
 
 
 def parse_yaml(text: str) -> Any:
+    text = text.replace("\xa0", " ")
     events = yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
     builder = _Builder(events)
     try:
@@ -27,7 +28,7 @@ def parse_yaml(text: str) -> Any:
         place = f"line {mark.line + 1} " if mark else ""
         cause = getattr(error, "problem", None) or "it holds a control character"
         raise InputError(
-            f"{place}is not valid YAML ({cause}). Check the indentation and the brackets."
+            f"{place}is not valid YAML ({cause}). Indent with spaces, and close each bracket."
         ) from None
     return documents[0] if len(documents) == 1 else documents
 
