@@ -31,7 +31,7 @@ _SEED = 1
 
 def cases() -> dict[str, Instance]:
     """The small instances that ``check_scheduler`` tries, under the names in its messages."""
-    row, between = [[0, 0], [5, 0], [11, 0]], [[1, 0], [2.6, 0], [7.3, 0], [9, 0], [13, 0]]
+    row, between = _at(0, 5, 11), _at(1, 2.6, 7.3, 9, 13)
     hardware = Nodes(between, capacity_mj=[1, 9, 4, 2, 3], initial_mj=[1, 2, 0, 5, 2.9])
     # Its output peaks at 0 dBm and then falls, so a stronger field is not always better.
     peaked = Harvester([-14, -10, -5, 0, 5, 10], [0.02, 0.2, 0.45, 0.55, 0.1, 0.02])
@@ -39,19 +39,24 @@ def cases() -> dict[str, Instance]:
         "a small field": generate(chargers=5, sensors=14, side_m=20),
         "the in-range model": generate(chargers=5, sensors=14, side_m=20, interference="in-range"),
         "a line": generate(layout="line", chargers=4, sensors=12, side_m=25),
-        "one charger": Instance([[0, 0]], [[1, 0], [-3, 0], [5.5, 0]]),
-        "one sensor": Instance(row, [[3.1, 0]]),
-        "coincident points": Instance([[0, 0], [0, 0], [4, 0]], [[0, 0], [2, 0], [2, 0], [4, 0]]),
-        "chargers that cancel": Instance([[0, 0], [8.165, 0]], [[4, 0]]),
+        "one charger": Instance(_at(0), _at(1, -3, 5.5)),
+        "one sensor": Instance(row, _at(3.1)),
+        "coincident points": Instance(_at(0, 0, 4), _at(0, 2, 2, 4)),
+        "chargers that cancel": Instance(_at(0, 8.165), _at(4)),
         "a zero threshold": Instance(row, between, Physics(threshold_uw=0)),
         "three dimensions": Instance(
-            [[0, 0, 3], [5, 1, 2.5], [2, 6, 3]], [[0, 0, 0], [3, 2, 1], [4, 5, 0], [6, -1, 0.5]]
+            [[0, 0, 3], [5, 1, 2], [2, 6, 3]], [[0, 0, 0], [3, 2, 1], [4, 5, 0], [6, -1, 1]]
         ),
         "hardware for each node": Instance(Nodes(row, power_w=[1, 8, 3]), hardware),
         "a measured harvester": Instance(row, between, Physics(capacity_mj=20), peaked),
-        _JOINT_REACH: Instance([[-8, 0], [8, 0]], [[0, 0], [6, 0]]),
-        _OUT_OF_REACH: Instance(row, [[1, 0], [500, 0]]),
+        _JOINT_REACH: Instance(_at(-8, 8), _at(0, 6)),
+        _OUT_OF_REACH: Instance(row, _at(1, 500)),
     }
+
+
+def _at(*places_m: float) -> list[list[float]]:
+    """Points on a line, which even a scheduler for lines will take."""
+    return [[place, 0] for place in places_m]
 
 
 def check_scheduler(scheduler: Scheduler | str, /, **options: Any) -> None:

@@ -3,16 +3,19 @@
 Like the kernels, they work only on sensors that are unfilled, and treat near-equal values as ties.
 """
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 
 from chargesweep import Instance, Schedule, Stalled
 from chargesweep.limits import MAX_PERIODS
-from chargesweep.model.arrays import Floats
+from chargesweep.model.arrays import Complexes, Floats, Ints
 
 TIE = 1e-9
 
 
-def first_best(values):
+def first_best(values: Floats) -> int:
     best = values.max()
     return int(np.argmax(values >= best - TIE * abs(best)))
 
@@ -20,33 +23,34 @@ def first_best(values):
 class Unfilled:
     """The sensors that still lack energy, and the settings played so far."""
 
-    def __init__(self, instance):
-        self.instance, self.settings = instance, []
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.settings: list[Floats] = []
         self.amplitudes = instance.amplitudes()
         self.covers = self.harvest(self.amplitudes) > 0
         self.missing, self.points = instance.need_mj, instance.sensors[:, :2]
 
-    def drop_full(self):
+    def drop_full(self) -> bool:
         """Whether any sensor is left."""
         keep = self.missing > 0
         if not keep.all():
             self.missing, self.points = self.missing[keep], self.points[keep]
             self.amplitudes = self.amplitudes.compress(keep, axis=1)
             self.covers = self.covers.compress(keep, axis=1)
-        return keep.any()
+        return len(self.missing) > 0
 
-    def harvest(self, field):
+    def harvest(self, field: Complexes) -> Floats:
         return self.instance.converted_mj(field.real**2 + field.imag**2)
 
-    def gain(self, field):
+    def gain(self, field: Complexes) -> Any:
         return np.minimum(self.harvest(field), self.missing).sum(axis=-1)
 
-    def best_single(self, chargers, sensor):
+    def best_single(self, chargers: Ints, sensor: int) -> int:
         alone = self.amplitudes[chargers, sensor]
         harvests = self.harvest(alone)
-        return chargers[first_best(harvests if harvests.any() else abs(alone) ** 2)]
+        return int(chargers[first_best(harvests if harvests.any() else np.abs(alone) ** 2)])
 
-    def charge(self, setting, field, phase_steps=None):
+    def charge(self, setting: Floats, field: Complexes, phase_steps: int | None = None) -> None:
         nothing = TIE * self.missing.max()
         if self.gain(field) <= nothing:
             for setting in self.replacements(phase_steps):
@@ -60,7 +64,7 @@ class Unfilled:
         self.settings.append(setting)
         self.missing = self.missing - self.harvest(field)
 
-    def replacements(self, phase_steps):
+    def replacements(self, phase_steps: int | None) -> Iterator[Floats]:
         sensor, chargers = first_best(self.missing), np.arange(len(self.amplitudes))
         best, arriving = self.best_single(chargers, sensor), self.amplitudes[:, sensor]
         if phase_steps:
@@ -125,25 +129,26 @@ def round_pick(instance: Instance, partition: bool = True) -> Schedule:
     return Schedule(left.settings)
 
 
-def opening(left, own, sensor):
+def opening(left: Unfilled, own: Ints, sensor: int) -> list[int]:
     covering = own[left.covers[own, sensor]]
     if len(covering) > 1:
         arriving = left.amplitudes[covering, sensor]
         power = abs(arriving[:, None] + arriving) ** 2
         reinforce = np.triu((arriving[:, None] * arriving.conj()).real > TIE * power, 1)
         if reinforce.any():
-            return covering[list(divmod(first_best((power * reinforce).ravel()), len(covering)))]
+            pair = divmod(first_best((power * reinforce).ravel()), len(covering))
+            return [covering[place] for place in pair]
     if len(covering) or not left.covers[:, sensor].any():
         return [left.best_single(own, sensor)]
     return []
 
 
-def cells(points: Floats, corner: Floats, side: float):
+def cells(points: Floats, corner: Floats, side: float) -> Any:
     index = np.floor((points - corner) / side)
     return index[:, 0] + 1j * index[:, 1]
 
 
-def first_grid(left, chargers):
+def first_grid(left: Unfilled, chargers: Floats) -> tuple[Floats, float]:
     physics, harvester = left.instance.physics, left.instance.harvester
     least_w = physics.threshold_uw * 1e-6 / physics.efficiency
     if harvester is not None:
@@ -156,12 +161,12 @@ def first_grid(left, chargers):
         for half in np.unique(abs(chargers - centre).max(axis=1))[:-1] + reach:
             grid = centre - half, 2 * half
             together = cells(chargers, *grid)[charger] == cells(left.points, *grid)[sensor]
-            if np.bincount(sensor[together], minlength=len(covered))[covered].all():
+            if np.bincount(sensor[together], minlength=len(left.points))[covered].all():
                 return grid
     return np.zeros(2), np.inf
 
 
-def shifted(left, chargers, corner, side):
+def shifted(left: Unfilled, chargers: Floats, corner: Floats, side: float) -> Any:
     charger_cells, sensor_cells = cells(chargers, corner, side), cells(left.points, corner, side)
     across = left.covers & (charger_cells[:, None] != sensor_cells)
     if not across.any():

@@ -39,12 +39,12 @@ def test_reference_sums_are_pinned(name, version):
     )
 
 
-def test_one_cell_matches_an_independent_implementation():
+def test_reference_sums_with_one_cell_are_pinned():
     sums = [
         sum(solve(load(each), "round-pick", partition=False).periods for each in family(prefix))
-        for prefix in FAMILIES[:4]
+        for prefix in FAMILIES
     ]
-    assert sums == [287, 1469, 254, 112]
+    assert sums == [287, 1469, 254, 112, 28]
 
 
 @given(instances(), st.sampled_from([name for name, _ in PINNED]))
