@@ -115,7 +115,7 @@ def test_a_figure_shows_its_labels_and_notes_as_plain_text(case):
     assert labels[: len(chart.lines)] == [legible(line.label) for line in chart.lines]
     printed = "".join(text.get_text() for text in reversed(figure.texts)).replace(" ", "")
     assert printed == "".join(legible(note.text) for note in chart.notes).replace(" ", "")
-    assert not any(text.get_parse_math() for text in figure.findobj(Text))
+    assert not any(text.get_parse_math() for text in figure.findobj(Text) if "$" in text.get_text())
     for part in (*figure.texts, *figure.legends):
         box = part.get_window_extent()
         assert 0 <= box.x0 < box.x1 <= figure.bbox.x1

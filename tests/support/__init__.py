@@ -3,3 +3,4 @@
 from pathlib import Path
 
 PLUGINS = Path(__file__).with_name("plugins.py")
+ROOT = Path(__file__).parents[2]

@@ -1,6 +1,7 @@
 """Starting, awaiting and ending processes."""
 
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -9,6 +10,7 @@ import time
 from contextlib import suppress
 
 import psutil
+import pytest
 
 from chargesweep.processes import die_with_parent
 
@@ -103,3 +105,11 @@ class Service:
         for member in family:
             with suppress(psutil.NoSuchProcess):
                 member.kill()
+
+
+def program(name, remedy):
+    """The path of a program that is no Python package. CI installs them all, so it never skips."""
+    found = shutil.which(name)
+    if found is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is missing: {remedy}")
+    return found

@@ -11,6 +11,6 @@ loglevel = "warning"
 control_socket_disable = True
 
 
-def post_fork(*_: object) -> None:
+def post_fork(server: object, worker: object) -> None:
     die_with_parent()
     set_up_logging()

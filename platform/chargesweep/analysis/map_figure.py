@@ -8,6 +8,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
 from chargesweep.analysis.canvas import PAGE_IN, drawing
 from chargesweep.analysis.field_map import (
@@ -91,6 +92,8 @@ def _nodes(axes: Axes, instance: Instance, now: Moment, box: Box) -> None:
     hands = np.array([chargers[:, on], tips])
     axes.plot(hands[:, 0], hands[:, 1], color="black", linewidth=0.15 * math.sqrt(size))
     axes.set(xlim=box[:2], ylim=box[2:])
+    # Ticks that changed with the panel's size would outgrow the room that the layout gave them.
+    axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
 
 
 def _keys() -> list[Line2D]:

@@ -38,8 +38,8 @@ def curve_notes(selection: Selection, panels: list[Panel]) -> list[Note]:
 def context_notes(selection: Selection) -> Iterator[Note]:
     """What holds for any reading of these runs: held axes, the metric's caveats and overlays."""
     metric = METRICS[selection.view.metric]
-    if selection.held:
-        yield Note(text=f"Held at {settings(selection.held)}.")
+    if held := selection.layers[0].held:
+        yield Note(text=f"Held at {settings(held)}.")
     if metric.caveat:
         yield Note(text=metric.caveat)
     if metric.needs_errors and not any(map(_has_errors, selection.layers)):

@@ -6,13 +6,7 @@ from datetime import UTC, datetime
 from itertools import islice
 from typing import Any
 
-from chargesweep.analysis.tables import (
-    Kind,
-    csv_chunks,
-    kind_of,
-    parquet_chunks,
-    spreadsheet_column,
-)
+from chargesweep.analysis.tables import Kind, csv_chunks, iso_time, kind_of, parquet_chunks
 from chargesweep.sweeps.metrics import METRICS
 from chargesweep.sweeps.outcomes import Run
 from chargesweep.sweeps.plan import Plan
@@ -57,7 +51,8 @@ def run_row(plan: Plan, run: Run) -> dict[str, Any]:
     """For strict JSON: the time is ISO 8601 text, and "never" is the text "Infinity"."""
     row = {name: cell for name, (cell,) in zip(run_columns(plan), _of(plan, [run]), strict=True)}
     row |= {name: "Infinity" for name in METRICS if row[name] == math.inf}
-    return row | {"finished_at": spreadsheet_column([row["finished_at"]], "time")[0]}
+    row["status"] = run.status.value
+    return row | {"finished_at": row["finished_at"] and iso_time(row["finished_at"])}
 
 
 def _batches(plan: Plan, runs: Iterable[Run], size: int) -> Iterator[list[Sequence[Any]]]:
@@ -79,8 +74,8 @@ def _of(plan: Plan, runs: list[Run]) -> list[Sequence[Any]]:
         varied.append([values[position // stride % count] for position in positions])
     for name in (name for name, metric in METRICS.items() if metric.whole):
         given[name] = [None if value is None else int(value) for value in given[name]]
+    times = {time: datetime.fromtimestamp(time, UTC) for time in set(given["finished_at"]) - {None}}
     given |= {
-        "status": list(map(str, given["status"])),
         "proven_optimal": [
             periods is not None and periods == bound
             for periods, bound in zip(given["periods"], given["lower_bound"], strict=True)
@@ -88,10 +83,7 @@ def _of(plan: Plan, runs: list[Run]) -> list[Sequence[Any]]:
         "scheduler": [algorithm.name for algorithm in algorithms],
         "scheduler_version": [algorithm.version for algorithm in algorithms],
         "reused": list(map(bool, given["reused"])),
-        "finished_at": [
-            None if time is None else datetime.fromtimestamp(time, UTC)
-            for time in given["finished_at"]
-        ],
+        "finished_at": list(map(times.get, given["finished_at"])),
     }
     return [
         [algorithm.label for algorithm in algorithms],

@@ -1,8 +1,9 @@
 """Writes typed columns as CSV or Parquet, a batch at a time."""
 
-import csv
 import io
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from datetime import datetime
 from typing import Any, Literal
 
 from chargesweep.model.parameters import Value
@@ -11,8 +12,7 @@ Kind = Literal["text", "whole", "number", "boolean", "time"]
 Batches = Iterable[Sequence[Sequence[Any]]]
 """Each batch is a list of equally long columns. None is a missing value."""
 
-_FORMULA_STARTS = ("=", "+", "-", "@")
-_BOOLEANS = {True: "true", False: "false", None: None}
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
 
 def kind_of(values: Sequence[Value]) -> Kind:
@@ -24,33 +24,39 @@ def kind_of(values: Sequence[Value]) -> Kind:
 
 def csv_chunks(kinds: Mapping[str, Kind], batches: Batches) -> Iterator[bytes]:
     """UTF-8, as RFC 4180 has it. Floats are written in full, and read back the same."""
-    yield _csv_lines([spreadsheet_column(list(kinds), "text")])
+    yield _csv_lines([[name] for name in kinds], ["text"] * len(kinds))
     for columns in batches:
-        yield _csv_lines(zip(*map(spreadsheet_column, columns, kinds.values()), strict=True))
+        yield _csv_lines(columns, kinds.values())
 
 
-def spreadsheet_column(cells: Sequence[Any], kind: Kind) -> Sequence[Any]:
-    """A column as CSV holds it. Text that a spreadsheet would run gets a leading apostrophe."""
-    if kind == "text":
-        risky = {
-            text: f"'{text}"
-            for text in set(cells)
-            if text and (text[0] in "\t\r" or text.lstrip().startswith(_FORMULA_STARTS))
-        }
-        return [risky.get(text, text) for text in cells] if risky else cells
-    if kind == "boolean":
-        return [_BOOLEANS[cell] for cell in cells]
-    if kind == "time":
-        # The runs of one batch of work share their time, and formatting one is slow.
-        texts = {time: time.isoformat(timespec="milliseconds") for time in set(cells) if time}
-        return list(map(texts.get, cells))
-    return cells
+def iso_time(time: datetime) -> str:
+    return time.isoformat(timespec="milliseconds")
 
 
-def _csv_lines(rows: Iterable[Sequence[Any]]) -> bytes:
-    text = io.StringIO()
-    csv.writer(text).writerows(rows)
-    return text.getvalue().encode()
+def _csv_text(text: str) -> str:
+    """Text that a spreadsheet would run gets a leading apostrophe."""
+    if text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@")):
+        text = f"'{text}"
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+_CSV_FORMS: dict[Kind, Callable[[Any], str]] = {
+    "text": _csv_text,
+    "whole": str,
+    "number": str,
+    "boolean": lambda cell: "true" if cell else "false",
+    "time": iso_time,
+}
+
+
+def _csv_lines(columns: Sequence[Sequence[Any]], kinds: Iterable[Kind]) -> bytes:
+    """Most columns repeat a few values, so each is written out once. ``csv`` does it every time."""
+    written = []
+    for cells, kind in zip(columns, kinds, strict=True):
+        form = _CSV_FORMS[kind]
+        texts = {cell: "" if cell is None else form(cell) for cell in set(cells)}
+        written.append(map(texts.__getitem__, cells))
+    return "\r\n".join([*map(",".join, zip(*written, strict=True)), ""]).encode()
 
 
 class _Outbox(io.RawIOBase):

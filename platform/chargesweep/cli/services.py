@@ -2,6 +2,7 @@
 
 import os
 import signal
+import socket
 import threading
 from contextlib import closing
 from pathlib import Path
@@ -11,11 +12,13 @@ import click
 from chargesweep import services
 from chargesweep.broker import Broker
 from chargesweep.cli.options import plugin_option
+from chargesweep.errors import ChargesweepError
 from chargesweep.local.stack import Stack
 from chargesweep.processes import usable_cores
 from chargesweep.settings import load_settings
 from chargesweep.store import schema
 from chargesweep.store.database import Database
+from chargesweep.store.fleet import list_workers
 
 _SLOTS = click.IntRange(1, 1024)
 _SLOTS_HELP = "Runs at once. [default: one for each core]"
@@ -68,15 +71,21 @@ def web_command(host: str, port: int, workers: int) -> None:
 @click.command("worker")
 @click.option("--concurrency", type=_SLOTS, default=usable_cores, help=_SLOTS_HELP)
 @plugin_option
-def worker_command(concurrency: int, plugins: tuple[Path, ...]) -> None:
+@click.option("--check", is_flag=True, help="Start nothing; exit 0 if this host has a live worker.")
+def worker_command(concurrency: int, plugins: tuple[Path, ...], check: bool) -> None:
     """Join a team's queue. On SIGTERM it stores what is done and hands back the rest.
 
     Needs CHARGESWEEP_DATABASE_URL and CHARGESWEEP_BROKER_URL.
     """
     settings = load_settings()
-    Database(settings.required("database_url"))
-    Broker(settings.required("broker_url"))
-    _become(services.worker_command(concurrency, plugins))
+    database = Database(settings.required("database_url"))
+    Broker(settings.required("broker_url"))  # Bad settings are bad input, so they exit with 2 here.
+    if not check:
+        _become(services.worker_command(concurrency, plugins))
+    schema.check(database)
+    host = socket.gethostname()
+    if not any(worker.alive and worker.host == host for worker in list_workers(database)):
+        raise ChargesweepError(f"No worker on {host} has reported to the database lately.")
 
 
 def _become(command: list[str]) -> None:

@@ -84,6 +84,7 @@ def _close_gap(cover: Cover, bound: int, deadline: Deadline) -> tuple[Ints, int]
         shorter = repair.advance(_TURN)
         if shorter is not None:
             best, repair, idle = shorter, None, 0
+        if shorter is not None or deadline.passed:
             continue
         outcome, counts = next(proof, (UNDECIDED, best))
         if outcome == FOUND:

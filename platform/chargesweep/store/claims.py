@@ -150,7 +150,7 @@ def _claim_from(connection: sa.Connection, lane: sa.Row[Any], claimant: Claimant
 
     def queued(size: int) -> list[Claimed]:
         rows = connection.execute(_QUEUED_RUNS[plan.reuse], {"lane_id": lane.id, "size": size})
-        return [Claimed(*row) for row in rows.all()]
+        return [Claimed._make(row) for row in rows.all()]
 
     taken, size = queued(1), _batch_size(lane)
     if not taken:

@@ -55,7 +55,7 @@ def edit(
 ) -> None:
     """Change what is given. Check it first against the types in ``sweeps.spec``."""
     lines = None if tags is None else "\n".join(dict.fromkeys(tags))
-    given = {"name": name, "notes": notes, "tags": lines, "priority": priority}
+    given: dict[str, object] = {"name": name, "notes": notes, "tags": lines, "priority": priority}
     changes = {column: value for column, value in given.items() if value is not None}
     _set(database, sweep_id, **changes or {"name": sweeps.c.name})
 

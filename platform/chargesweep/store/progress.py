@@ -108,7 +108,7 @@ def _conditions(wanted: SweepFilter) -> list[sa.ColumnElement[bool]]:
     listed = sa.exists().where(
         lanes.c.sweep_id == sweeps.c.id, lanes.c.scheduler == wanted.algorithm
     )
-    conditions = [
+    conditions: list[tuple[str, sa.ColumnElement[bool]]] = [
         (wanted.text, searched.icontains(wanted.text, autoescape=True)),
         (wanted.owner, users.c.name == wanted.owner),
         (wanted.status, wanted.status == _STATUS),
@@ -138,7 +138,8 @@ def _summary(row: sa.Row[Any], its_lanes: list[sa.Row[Any]], offered: set[str]) 
     counts = _run_counts(its_lanes, row.state)
     waiting = sum(lane.queued + lane.running for lane in its_lanes)
     # The lanes were read a moment after the sweep, and the status must agree with the counts.
-    status = "finished" if not waiting else "running" if row.status == "finished" else row.status
+    unfinished: SweepStatus = "running" if row.status == "finished" else row.status
+    status: SweepStatus = unfinished if waiting else "finished"
     blocked = _blocked(its_lanes, offered) if row.state == "active" else ""
     return SweepSummary(
         id=row.id,

@@ -67,7 +67,7 @@ def report(database: Database, batch: Batch, news: Report) -> bool:
                 .values(expires_at=Now() + batch.claimant.lease_s)
             )
             connection.execute((batches.delete() if news.last else renewal).where(mine))
-    return state != "cancelled"
+    return bool(state != "cancelled")
 
 
 def requeue_expired(database: Database) -> int:

@@ -1,6 +1,6 @@
 """A sweep's runs: all in order, a sorted page of them, or one in full."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -134,7 +134,7 @@ def _between(
     return found + [Run(position, waiting) for position in range(start + len(found), stop)]
 
 
-def _run(row: sa.Row[Any], waiting: Status) -> Run:
+def _run(row: Sequence[Any], waiting: Status) -> Run:
     id, code, attempts, origin, finished_at, reason, host, cpu_model, version, *values = row
     position, status = id % POSITIONS, STATUSES[code]
     if origin is None:

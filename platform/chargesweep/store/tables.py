@@ -18,7 +18,9 @@ metadata = sa.MetaData(
 )
 _BigId = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
 
-COUNTED = {status: status.name.lower() for status in Status if status != Status.CANCELLED}
+COUNTED: dict[Status, str] = {
+    status: status.name.lower() for status in Status if status != Status.CANCELLED
+}
 """The lane's column that counts each status. A cancelled run is a cancelled sweep's queued one."""
 
 

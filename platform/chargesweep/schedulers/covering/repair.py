@@ -9,10 +9,11 @@ from chargesweep.schedulers.covering.cover import Cover
 from chargesweep.schedulers.covering.relaxation import Relaxation
 
 Singles = NDArray[np.float32]
-_MOST_SETS = 4096
-_LINEAR_PARTS = (0.3, 3.0, 0.03)
+_POOLS = (160, 80, 320, 160, 1280)
+"""How many of the least wasteful sets an attempt draws on. Small pools find schedules sooner."""
+_LINEAR_PARTS = (0.3, 3.0)
 """A shortfall s costs s·(s + this). No one value suits every instance, so attempts take turns."""
-_SWEEPS = 300
+_SWEEPS = 1000
 
 
 class Repair:
@@ -23,24 +24,26 @@ class Repair:
 
     def __init__(self, cover: Cover, relaxation: Relaxation, counts: Ints) -> None:
         usable = relaxation.usable(int(counts.sum()) - 1)
-        if len(usable) > _MOST_SETS:
-            usable = usable[np.argpartition(relaxation.waste[usable], _MOST_SETS)[:_MOST_SETS]]
-        self._columns = np.union1d(usable, np.flatnonzero(counts))
-        self._cover, self._width = cover.only(self._columns), len(counts)
-        self._rough = self._cover.gives.astype(np.float32)
-        self._start, self._attempts = counts[self._columns], -1
+        waste, most = relaxation.waste, max(_POOLS)
+        if len(usable) > most:
+            usable = usable[waste[usable] <= np.partition(waste[usable], most)[most]]
+        self._thriftiest = usable[np.argsort(waste[usable], kind="stable")]
+        self._whole, self._known, self._attempts = cover, counts, -1
         self._restart()
 
     def _restart(self) -> None:
         self._attempts += 1
-        self._counts, self._weights = self._start.copy(), np.ones(len(self._rough))
+        pool = self._thriftiest[: _POOLS[self._attempts % len(_POOLS)]]
+        self._columns = np.union1d(pool, np.flatnonzero(self._known))
+        self._cover = self._whole.only(self._columns)
+        self._rough = self._cover.gives.astype(np.float32)
+        self._counts, self._weights = self._known[self._columns], np.ones(len(self._rough))
         used = np.flatnonzero(self._counts)
         self._counts[used[self._attempts % len(used)]] -= 1
         self._sweeps_left = _SWEEPS + 50 * self._attempts
 
     def advance(self, work: int) -> Ints | None:
         """The shorter schedule, if about this much more work finds one."""
-        costs, missing = np.empty(len(self._counts), np.float32), np.empty(len(self._rough))
         while work > 0:
             linear = _LINEAR_PARTS[self._attempts % len(_LINEAR_PARTS)]
             sweeps, work = _swap(
@@ -52,11 +55,9 @@ class Repair:
                 linear,
                 self._sweeps_left,
                 work,
-                missing,
-                costs,
             )
             if self._cover.filled_by(self._counts):
-                counts = np.zeros(self._width, np.int64)
+                counts = np.zeros_like(self._known)
                 counts[self._columns] = self._counts
                 return counts
             self._sweeps_left = sweeps
@@ -75,11 +76,10 @@ def _swap(
     linear: float,
     sweeps: int,
     work: int,
-    missing: Floats,
-    costs: Singles,
 ) -> tuple[int, int]:
     """The sweeps and work left. Sets are ranked in single precision, which is twice as fast."""
     sensors, width = gives.shape
+    missing, costs = np.empty(sensors), np.empty(width, np.float32)
     zero, offset = np.float32(0), np.float32(linear)
     while sweeps and work > 0:
         sweeps -= 1
@@ -119,7 +119,7 @@ def _swap(
                 return sweeps, work
         heaviest = 1.0
         for sensor in range(sensors):
-            weights[sensor] = max(weights[sensor] * (1.1 if missing[sensor] > 0 else 0.98), 1.0)
+            weights[sensor] = max(weights[sensor] * (1.6 if missing[sensor] > 0 else 0.85), 1.0)
             heaviest = max(heaviest, weights[sensor])
         if heaviest > 1e12:
             for sensor in range(sensors):

@@ -82,7 +82,7 @@ def improve(
     program: Program, bases: Bases, depth: int, rows: int, width: int, cutoff: float, pivots: int
 ) -> tuple[float, bool]:
     """The objective after at most ``pivots``, and whether it is optimal or above the cutoff."""
-    matrix, needs, columns, places, worth, slopes, work = program
+    matrix, needs, columns, _, worth, slopes, work = program
     tight, basic, inverse = bases.tight[depth], bases.basic[depth], bases.inverse[depth]
     duals, counts, size = bases.duals[depth], bases.counts[depth], bases.sizes[depth]
     _combine(matrix, tight, duals, size, width, worth)
@@ -96,7 +96,7 @@ def improve(
             counts[each] = count
         if value > cutoff or not pivots or size == len(tight):
             return value, value > cutoff
-        leaving = _steepest(matrix, needs, places, rows, size, tight, basic, inverse, counts, duals)
+        leaving = _steepest(program, rows, size, tight, basic, inverse, counts, duals)
         if leaving < 0:
             return value, True
         size = max(size, leaving + 1)
@@ -136,9 +136,7 @@ def improve(
 
 @kernel
 def _steepest(
-    matrix: Floats,
-    needs: Floats,
-    places: Ints,
+    program: Program,
     rows: int,
     size: int,
     tight: Ints,
@@ -151,6 +149,7 @@ def _steepest(
 
     A short row is appended to the basis, with its own surplus as the variable that must leave.
     """
+    matrix, needs, places = program.matrix, program.needs, program.places
     leaving, steepest = -1, 0.0
     for each in range(size):
         if counts[each] < -_SHORT:
@@ -167,6 +166,7 @@ def _steepest(
             continue
         # The new row of the inverse is tried out in its last column, which is still free.
         norm = 1.0
+        program.work[0] += 4 * size * size
         for other in range(size):
             total = 0.0
             for each in range(size):

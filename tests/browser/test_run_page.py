@@ -1,0 +1,53 @@
+import json
+import re
+import shlex
+
+import numpy as np
+from playwright.sync_api import expect
+
+from tests.support.processes import environment, run, until
+
+
+def field(visit):
+    plot = visit.page.locator("field-map .plot")
+    expect(plot).to_have_attribute("aria-busy", "false")
+    return plot.evaluate("({ data: [{ x, z }] }) => ({ step: x[1] - x[0], row: z[z.length >> 1] })")
+
+
+def test_a_run_is_replayed_on_its_map_and_repeated_by_its_command(visit, tmp_path):
+    algorithms = ["weight-greedy", {"name": "random", "beta": 0.5}]
+    page, sweep_id = visit.page, visit.finished(algorithms=algorithms, repetitions=3, seed=7)
+    page.goto(f"/sweeps/{sweep_id}/runs")
+    page.get_by_role("link", name="Run 4").click()
+    page.locator("#rivals").get_by_role("link", name="random (beta=0.5)").click()
+    expect(page.locator("h1")).to_have_text("Run 5: random (beta=0.5)")
+    periods = int(page.locator("#periods").inner_text())
+    result = json.loads(visit.download("Download the schedule").path().read_text())
+    on = sum(phase is not None for phase in result["schedule"][0]["phases"])
+    expect(page.locator(".moment")).to_contain_text(f"Period 1 of {periods}: {on} of 12 chargers")
+    expect(page.locator(".last")).to_contain_text(f"finished last, in period {periods}.")
+
+    wide = field(visit)
+    for _ in range(2):
+        visit.zoom("field-map")
+    until(lambda: field(visit)["step"] < wide["step"] / 15, what="a closer field")
+    assert np.ptp(field(visit)["row"]) > 0
+    zoomed = visit.axis("field-map", "xaxis")["range"]
+    page.get_by_role("slider").press("End")
+    expect(page.locator(".moment")).to_contain_text("50 of 50 sensors full")
+    np.testing.assert_allclose(visit.axis("field-map", "xaxis")["range"], zoomed)
+
+    instance = visit.download("Download the instance")
+    instance.save_as(tmp_path / instance.suggested_filename)
+    _, *words = shlex.split(page.locator("#command").inner_text())
+    again = json.loads(run(*words, "--json", env=environment(), cwd=tmp_path).stdout)
+    assert (again["periods"], again["schedule"]) == (periods, result["schedule"])
+
+
+def test_an_unchargeable_run_shows_who_is_out_of_reach(visit):
+    site = {"chargers": [[0, 0]], "sensors": [[1, 1], [90, 0]]}
+    sweep_id = visit.finished(algorithms=["weight-greedy"], repetitions=1, site=site)
+    visit.page.goto(f"/sweeps/{sweep_id}/runs/0")
+    expect(visit.page.locator(".moment")).to_contain_text("There is no schedule")
+    expect(visit.page.locator("#reason")).to_contain_text(re.compile(r"\(90, 0\)"))
+    assert visit.traces("field-map")["out of reach"]["x"] == [90]
