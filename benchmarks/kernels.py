@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from benchmarks.report import Row, table
+from benchmarks.report import Row
 from chargesweep import Instance, Schedule, generate
 from chargesweep.model.deployments import Deployment
 from chargesweep.schedulers.registry import built_in
@@ -66,7 +66,3 @@ def _cpu_s(schedule: Callable[[Instance], object], instances: list[Instance]) ->
             schedule(instance)
         calls += len(instances)
     return elapsed / calls
-
-
-if __name__ == "__main__":
-    print(table(measure()))

@@ -17,7 +17,7 @@ from chargesweep_workers.runner import Child, ending
 from chargesweep_workers.wire import COMPILING
 
 _POLL_S = 0.025
-_REPORT_S = 2.0
+REPORT_S = 2.0
 _TIME_BOX_S = 2 * BATCH_S
 """A batch that takes this long was misjudged. Its unstarted runs go back, for other workers."""
 _ATTEMPTS_AT_A_CRASH = 2
@@ -54,7 +54,7 @@ class Supervision:
     def _watch(self) -> None:
         child, plan = self._child, self._batch.plan
         limits = Limits(child, plan)
-        report_s = min(_REPORT_S, self._batch.claimant.lease_s / 4)
+        report_s = min(REPORT_S, self._batch.claimant.lease_s / 4)
         before = reported = time.monotonic()
         deadline = before + _TIME_BOX_S
         child.start(plan, [run.position for run in self._pending], deadline)

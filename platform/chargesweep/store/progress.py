@@ -108,10 +108,10 @@ def _conditions(wanted: SweepFilter) -> list[sa.ColumnElement[bool]]:
     listed = sa.exists().where(
         lanes.c.sweep_id == sweeps.c.id, lanes.c.scheduler == wanted.algorithm
     )
-    conditions: list[tuple[str, sa.ColumnElement[bool]]] = [
+    conditions: list[tuple[str | None, sa.ColumnElement[bool]]] = [
         (wanted.text, searched.icontains(wanted.text, autoescape=True)),
         (wanted.owner, users.c.name == wanted.owner),
-        (wanted.status, wanted.status == _STATUS),
+        (wanted.status, _STATUS.in_([wanted.status])),
         (wanted.algorithm, listed),
         (wanted.tag, ("\n" + sweeps.c.tags + "\n").icontains(f"\n{wanted.tag}\n", autoescape=True)),
     ]

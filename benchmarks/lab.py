@@ -1,0 +1,89 @@
+"""A team installation on this machine, as the platform's benchmarks use it."""
+
+import tempfile
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from chargesweep import Client
+from chargesweep.client import Sweep
+from chargesweep.schedulers.registry import built_in_descriptions
+from chargesweep.sweeps.plan import Plan
+from chargesweep.sweeps.planning import plan_of
+from chargesweep.sweeps.spec import spec_from
+from tests.support.apps import new_token
+from tests.support.processes import Service
+from tests.support.servers import Postgres
+from tests.support.stacks import Team
+
+SETTINGS = ("-c", "shared_buffers=512MB", "-c", "max_wal_size=4GB")
+"""Those of docker-compose.yml. Every commit waits for the disk."""
+CORES = 2
+_POLL_S = 0.5
+
+
+class Lab(Team):
+    """Valkey, gunicorn and a database of its own. Sweeps go in over HTTP, as a user's do."""
+
+    def __init__(self, folder: Path, postgres: Postgres, **options: Any) -> None:
+        self.postgres, self.database_url = postgres, postgres.new_database()
+        super().__init__(folder, self.database_url, **options)
+        self.server = self.web()
+        self.token = new_token(self.database, "first")
+        self.client = Client(self.url, self.token)
+
+    def finish(self, sweep: Sweep) -> Sweep:
+        """It looks seldom, since looking takes time from the workers."""
+        while (sweep := self.client.status(sweep))["status"] != "finished":
+            time.sleep(_POLL_S)
+        if sweep["runs"]["solved"] != sweep["runs"]["total"] or sweep["reused"]:
+            raise RuntimeError(f"Not every run was computed and solved: {sweep}")
+        return sweep
+
+    def seconds_for(self, spec: Mapping[str, Any]) -> float:
+        """From the request's start until the last result is stored."""
+        start = time.time()
+        return finished_at(self.finish(self.client.submit(spec))) - start
+
+    def warm_up(self, spec: Mapping[str, Any]) -> None:
+        """Have every slot load its kernels, on other deployments than the spec's."""
+        for _ in range(3):
+            self.seconds_for({**spec, "repetitions": 40, "seed": 999, "reuse": False})
+
+
+@contextmanager
+def open_lab(programs: Path | None = None, **options: Any) -> Iterator[Lab]:
+    with ExitStack() as cleanup:
+        folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory()))
+        postgres = cleanup.enter_context(closing(Postgres(programs, SETTINGS)))
+        lab = cleanup.enter_context(closing(Lab(folder, postgres, **options)))
+        cleanup.callback(lab.client.close)
+        yield lab
+
+
+def planned(spec: Mapping[str, Any]) -> Plan:
+    return plan_of(spec_from(spec), built_in_descriptions())
+
+
+def finished_at(sweep: Sweep) -> float:
+    assert sweep["finished_at"] is not None
+    return sweep["finished_at"]
+
+
+def cpu_s(service: Service) -> float:
+    """Of a process and its descendants, those that have ended included."""
+    return sum(sum(times[:4]) for times in _each(service, "cpu_times"))
+
+
+def memory_mb(service: Service) -> float:
+    return sum(memory.rss for memory in _each(service, "memory_info")) / 1e6
+
+
+def _each(service: Service, reading: str) -> Iterator[Any]:
+    for process in [psutil.Process(service.process.pid), *service.descendants()]:
+        with suppress(psutil.NoSuchProcess):
+            yield getattr(process, reading)()

@@ -1,0 +1,16 @@
+"""What one would build without chargesweep. Each does a run with the workers' own code."""
+
+from functools import cache
+
+from chargesweep.schedulers.registry import built_in
+from chargesweep.sweeps.outcomes import Outcome
+from chargesweep.sweeps.plan import Plan
+from chargesweep.sweeps.running import run_one
+
+_parsed = cache(Plan.from_json)
+
+
+def do_run(plan_json: str, position: int) -> Outcome:
+    """Generate, schedule, verify and measure."""
+    plan = _parsed(plan_json)
+    return run_one(plan, position, built_in(plan.cell(position).algorithm.name))

@@ -1,0 +1,139 @@
+"""Runs a large sweep while faults strike at random, and checks that nothing was lost or changed."""
+
+import argparse
+import random
+import signal
+import sys
+import time
+from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from benchmarks.lab import Lab, open_lab
+from chargesweep.broker import Broker
+from chargesweep.store.fleet import queues_to_wake
+from chargesweep.store.progress import get_sweep
+from chargesweep.store.runs import all_runs
+from tests.support.processes import Service, alive, until
+from tests.support.sweeps import periods, stored_results
+
+ALGORITHMS = ["round-pick", "random", "weight-greedy", "random-round-pick"]
+CHARGERS = [8, 12, 16, 20, 24]
+LEASE_S = 3
+_CALM_S = (0.5, 4.0)
+
+
+class Faults:
+    """Each fault is over, and its victim on its way back, when its method returns."""
+
+    def __init__(self, lab: Lab, workers: list[Service], chance: random.Random) -> None:
+        self._lab, self._workers, self._chance = lab, workers, chance
+        self.by_name: dict[str, Callable[[], object]] = {
+            "worker killed": self._kill_worker,
+            "worker stopped by SIGTERM": self._stop_worker,
+            "child killed": self._kill_child,
+            "worker frozen past its lease": self._freeze_worker,
+            "Redis flushed": lab.broker.client.flushall,
+            "Redis killed": self._kill_broker,
+            "messages doubled": self._double_messages,
+            "PostgreSQL crashed": self._crash_postgres,
+            "gunicorn killed": self._kill_web,
+        }
+
+    def _kill_worker(self) -> None:
+        worker = self._chance.choice(self._workers)
+        worker.kill()
+        worker.start()
+        self._lab.await_worker(worker)
+
+    def _stop_worker(self) -> None:
+        worker = self._chance.choice(self._workers)
+        worker.stop()
+        worker.start()
+        self._lab.await_worker(worker)
+
+    def _kill_child(self) -> None:
+        for child in self._chance.choice(self._workers).descendants():
+            with suppress(psutil.NoSuchProcess):
+                child.kill()
+
+    def _freeze_worker(self) -> None:
+        worker = self._chance.choice(self._workers)
+        worker.process.send_signal(signal.SIGSTOP)
+        time.sleep(2 * LEASE_S)
+        worker.process.send_signal(signal.SIGCONT)
+
+    def _kill_broker(self) -> None:
+        self._lab.broker.kill()
+        self._pause()
+        self._lab.broker.start()
+
+    def _double_messages(self) -> None:
+        broker = Broker(self._lab.broker.url)
+        for _ in range(10):
+            broker.wake(2 * queues_to_wake(self._lab.database))
+
+    def _crash_postgres(self) -> None:
+        self._lab.postgres.crash()
+        self._pause()
+        self._lab.postgres.start()
+
+    def _kill_web(self) -> None:
+        server = self._lab.server
+        family = server.descendants()
+        server.kill()
+        until(lambda: not any(map(alive, family)))
+        server.start()
+        server.wait_until(self._lab.serving)
+
+    def _pause(self) -> None:
+        time.sleep(self._chance.uniform(0, 1.5 * LEASE_S))
+
+
+def soak(lab: Lab, runs: int, chance: random.Random) -> bool:
+    workers = lab.workers(2)
+    spec = {"algorithms": ALGORITHMS, "vary": {"chargers": CHARGERS}}
+    spec |= {"repetitions": max(1, runs // (len(ALGORITHMS) * len(CHARGERS)))}
+    faults, struck, deck = Faults(lab, workers, chance).by_name, Counter[str](), []
+    start = time.monotonic()
+    lab.broker.kill()
+    sweep_id = lab.client.submit(spec)["id"]
+    lab.broker.start()
+    struck["Redis down at submission"] += 1
+    while (sweep := get_sweep(lab.database, sweep_id)).status != "finished":
+        if dead := [worker for worker in workers if not worker.alive]:
+            raise RuntimeError(f"A worker has died by itself:\n{dead[0].output}")
+        deck = deck or chance.sample(list(faults), len(faults))
+        name = deck.pop()
+        print(f"{sweep.done:>9,} done: {name}", file=sys.stderr)
+        faults[name]()
+        struck[name] += 1
+        time.sleep(chance.uniform(*_CALM_S))
+    seconds, stored, total = time.monotonic() - start, stored_results(lab.database), sweep.done
+    retried = sum(run.attempts > 1 for run in all_runs(lab.database, sweep_id))
+    calm_id = lab.finish(lab.client.submit(spec | {"reuse": False}))["id"]
+    pairs = zip(periods(lab.database, sweep_id), periods(lab.database, calm_id), strict=True)
+    differing = sum(one != other for one, other in pairs)
+    print(f"{total:,} runs in {seconds:.0f} s, through {struck.total()} faults:")
+    print(*(f"  {count} × {name}" for name, count in struck.most_common()), sep="\n")
+    print(f"{sweep.runs['solved']:,} solved, {stored:,} results stored, {retried:,} tried again.")
+    print(f"{differing:,} differ from an undisturbed sweep.")
+    return sweep.runs["solved"] == stored == total and not differing
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.soak", description=__doc__)
+    parser.add_argument("--runs", type=int, default=200_000)
+    parser.add_argument("--seed", type=int, default=0, help="Of the faults' order and timing.")
+    parser.add_argument("--postgres", type=Path, help="The folder of initdb, if not the wheel's.")
+    parser.add_argument("--redis", help="The server's program, if not the wheel's Valkey.")
+    given = parser.parse_args()
+    with open_lab(given.postgres, broker_program=given.redis, lease_s=LEASE_S) as lab:
+        return 0 if soak(lab, given.runs, random.Random(given.seed)) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
