@@ -1,4 +1,4 @@
-# A team installation. It takes its secrets from .env: see docker/env.example and docs/team.md.
+# A team installation. It takes its secrets from .env: see docs/team/install.md.
 
 x-chargesweep: &chargesweep
   build:
