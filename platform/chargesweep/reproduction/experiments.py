@@ -6,7 +6,7 @@ from chargesweep.sweeps.spec import Spec
 from chargesweep.sweeps.spec_files import preset
 
 QUICK_REPETITIONS = 10
-_QUICK_PROOF_S = 0.2
+_QUICK_PROOF_S = 0.5
 
 
 @dataclass(frozen=True)
@@ -42,11 +42,7 @@ def specs(quick: bool) -> dict[str, Spec]:
 
 
 def _shortened(spec: Spec) -> Spec:
-    algorithms = [
-        each | {"time_limit_s": _QUICK_PROOF_S}
-        if isinstance(each, dict) and "time_limit_s" in each
-        else each
-        for each in spec.algorithms
-    ]
     changes = {"name": f"{spec.name} (quick)", "repetitions": QUICK_REPETITIONS}
-    return spec.model_copy(update=changes | {"algorithms": algorithms})
+    if "time_limit_s" in spec.fixed:
+        changes["fixed"] = spec.fixed | {"time_limit_s": _QUICK_PROOF_S}
+    return spec.model_copy(update=changes)

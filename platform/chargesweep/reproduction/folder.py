@@ -49,6 +49,6 @@ def _curves(client: Client, sweep: Sweep, figure: Figure) -> Curves:
     curves = Curves.model_validate(client.curves(sweep, facet="interference", **view))
     points = (point for panel in curves.panels for each in panel.series for point in each.points)
     if figure.metric == "cpu_s" and any(point.unproven for point in points):
-        text = "Unproven runs stopped at their time limit: a proof takes longer than is drawn."
+        text = "Those hit their time limit: proofs take longer than is drawn."
         return curves.model_copy(update={"notes": [*curves.notes, Note(text=text, warning=True)]})
     return curves

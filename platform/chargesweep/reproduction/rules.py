@@ -36,7 +36,7 @@ class Limit:
         return f"{self.relation} {self.value:g}"
 
     def met_by(self, log_ratio: float) -> bool:
-        excess = log_ratio - math.log(self.value)
+        excess = float(log_ratio) - math.log(self.value)
         if self.relation == "above":
             return excess > _ROUNDING
         return excess < -_ROUNDING if self.relation == "below" else excess <= _ROUNDING

@@ -19,7 +19,6 @@ from chargesweep.sweeps.spec import PARAMETERS
 
 Columns = Mapping[str, Sequence[Any]]
 """A sweep's runs table, as ``Client.results`` gives it."""
-DEFAULTS = "the defaults"
 _Row = Mapping[str, Any]
 
 
@@ -64,9 +63,6 @@ def ratios(ours: Curve, theirs: Curve) -> Curve:
 
 
 def point_name(axis: str, value: Any) -> str:
-    """Sweeps along different axes cross at the defaults: one name keeps that point single."""
-    if axis in PARAMETERS and value == PARAMETERS[axis].default:
-        return DEFAULTS
     return f"{axis} = {shown_value(value)}"
 
 
@@ -81,9 +77,8 @@ class Evidence:
         """``metric`` is a column, or "optimum" for what the runs prove of the fewest periods."""
         table = self.tables[preset]
         names = list(table)
-        [axis] = set(names[names.index("repetition") + 1 : names.index("status")]) - {
-            "interference"
-        }
+        varied = names[names.index("repetition") + 1 : names.index("status")]
+        [axis] = set(varied) - {"interference"}
         points: dict[str, list[_Row]] = {}
         for cells in zip(*table.values(), strict=True):
             row = dict(zip(names, cells, strict=True))
@@ -92,8 +87,15 @@ class Evidence:
         return {point: _span(rows, point, metric) for point, rows in points.items()}
 
     def joined(self, presets: Sequence[str], algorithm: str, metric: str = "periods") -> Curve:
-        curves = (self.curve(preset, algorithm, metric) for preset in presets)
-        return {point: span for curve in curves for point, span in curve.items()}
+        """Sweeps along different axes cross at the defaults. That point counts only once."""
+        defaults = {point_name(name, each.default) for name, each in PARAMETERS.items()}
+        first, *others = (self.curve(preset, algorithm, metric) for preset in presets)
+        return first | {
+            point: span
+            for curve in others
+            for point, span in curve.items()
+            if point not in defaults
+        }
 
 
 def _span(rows: list[_Row], point: str, metric: str) -> Span:

@@ -1,0 +1,144 @@
+"""Every claim, on made-up results for the real presets."""
+
+import csv
+import io
+import math
+
+import numpy as np
+import pytest
+from pyarrow.parquet import read_table
+
+from chargesweep.analysis.run_table import runs_parquet
+from chargesweep.model.result import Status
+from chargesweep.reproduction.claims import CLAIMS, findings_of
+from chargesweep.reproduction.experiments import specs
+from chargesweep.reproduction.report import claims_csv, claims_markdown
+from chargesweep.reproduction.rules import Verdict
+from chargesweep.schedulers.registry import built_in_descriptions
+from chargesweep.sweeps.metrics import METRICS
+from chargesweep.sweeps.outcomes import Run
+from chargesweep.sweeps.planning import plan_of
+
+HOLDS, FAILS, INCONCLUSIVE = Verdict
+SIX = "round-pick stays within 6 times the optimum"
+BEATS = "round-pick beats random"
+AS_GOOD = "genetic is as good as optimal"
+
+
+def made_up(algorithm, at, truth):
+    """A world in which the paper is right if ``truth`` is 1, and wrong throughout if it is -1."""
+    size = at["sensors"] * at["capacity_mj"] / at["chargers"] / 16
+    optimum = 500 * (size * (at["period_s"] / 20) ** 0.2) ** truth * 20 / at["period_s"]
+    drift = (at["chargers"] * at["sensors"] / 40) ** (0.03 * truth)
+    factor = {
+        "exact": 1,
+        "genetic": 1.01 if truth > 0 else 1.5,
+        "round-pick": drift * (1 if truth > 0 else 8),
+        "random": 3,
+        "weight-greedy": (32 / at.get("phase_steps", 32)) ** (0.05 * truth),
+        "random-round-pick": 2.0**truth,
+        "fast-pick": 1.9 if truth > 0 else 2.1,
+    }[algorithm]
+    explodes = algorithm == ("genetic" if truth > 0 else "round-pick")
+    periods = math.ceil(optimum * factor)
+    return {
+        "periods": periods,
+        "lower_bound": math.ceil(optimum),
+        "charging_time_s": periods * at["period_s"],
+        "cpu_s": 2.0 ** at["chargers"] if explodes else at["chargers"] ** 3.0,
+    }
+
+
+def tables(change=lambda algorithm, at, repetition, values: Status.SOLVED):
+    """The paper is right under `full` and wrong under `in-range`. ``change`` gives the status."""
+    found = {}
+    for name, spec in specs(quick=True).items():
+        plan, runs = plan_of(spec, built_in_descriptions()), []
+        for position in range(plan.total):
+            repetition, point, column = plan.locate(position)
+            algorithm, at = plan.algorithms[column].label, plan.base | plan.point(point)
+            values = made_up(algorithm, at, 1 if at["interference"] == "full" else -1)
+            status = change(algorithm, at, repetition, values)
+            values = values if status == Status.SOLVED else {}
+            runs.append(Run(position, status, values=tuple(map(values.get, METRICS))))
+        content = io.BytesIO(b"".join(runs_parquet(plan, runs)))
+        found[name] = read_table(content, use_threads=False).to_pydict()
+    return found
+
+
+def under_full(*change):
+    findings = findings_of(tables(*change))
+    return {each.claim.statement: each.result for each in findings if each.interference == "full"}
+
+
+def once(name, status):
+    def change(algorithm, at, repetition, values):
+        hit = (algorithm, at["sensors"], repetition) == (name, 70, 3)
+        return status if hit else Status.SOLVED
+
+    return change
+
+
+def test_every_claim_can_hold_and_can_fail():
+    verdicts = [(each.interference, each.result.verdict) for each in findings_of(tables())]
+    assert verdicts == [("full", HOLDS), ("in-range", FAILS)] * len(CLAIMS)
+
+
+@pytest.mark.parametrize("status", [Status.SKIPPED, Status.CANCELLED])
+def test_without_results_every_claim_is_inconclusive(status):
+    findings = findings_of(tables(lambda *_: status))
+    assert {each.result.verdict for each in findings} == {INCONCLUSIVE}
+    assert "nan" not in claims_markdown(findings, quick=False)
+
+
+def test_pairing_cancels_what_the_deployments_share():
+    hardness = np.random.default_rng(0).integers(1, 50, 10)
+
+    def harder(algorithm, at, repetition, values):
+        for name in ("periods", "lower_bound"):
+            values[name] *= int(hardness[repetition])
+        return Status.SOLVED
+
+    assert under_full(harder)[BEATS].interval == pytest.approx(under_full()[BEATS].interval)
+
+
+def test_the_point_that_three_sweeps_share_counts_once():
+    assert under_full()[SIX].n == (7 + 5 + 5 - 2) * 10
+
+
+def test_unproven_optima_are_kept_as_ranges():
+    def unproven(algorithm, at, repetition, values):
+        if algorithm == "exact" and at["chargers"] >= 10:
+            values["lower_bound"] //= 10
+        return Status.SOLVED
+
+    results = under_full(unproven)
+    assert (results[SIX].verdict, results[AS_GOOD].verdict) == (INCONCLUSIVE, INCONCLUSIVE)
+    assert (results[SIX].n, results[SIX].unproven) == (150, 120)
+    assert results[BEATS].verdict == HOLDS
+
+
+def test_a_stall_is_a_counterexample_and_a_timeout_is_unknown():
+    stalled = under_full(once("round-pick", Status.STALLED))
+    assert (stalled[SIX].verdict, stalled[BEATS].verdict) == (FAILS, INCONCLUSIVE)
+    assert "repetition 3 at sensors = 70" in stalled[SIX].remark
+    timed_out = under_full(once("round-pick", Status.TIMEOUT))
+    assert (timed_out[SIX].verdict, timed_out[SIX].unsolved) == (INCONCLUSIVE, 1)
+
+
+def test_a_stalled_baseline_is_beaten_but_a_missing_optimum_proves_nothing():
+    assert under_full(once("random", Status.STALLED))[BEATS].verdict == HOLDS
+    assert under_full(once("exact", Status.OUT_OF_MEMORY))[SIX].verdict == INCONCLUSIVE
+
+
+def test_the_markdown_and_the_csv_say_the_same():
+    findings = findings_of(tables())
+    rows = list(csv.DictReader(io.StringIO(b"".join(claims_csv(findings)).decode())))
+    lines = [line for line in claims_markdown(findings, False).splitlines() if line[:1] == "|"]
+    assert len(rows) == 2 * len(CLAIMS)
+    for row, line in zip(rows, lines[2:], strict=True):
+        claim, model, verdict, effect, interval, n, rule, _ = line[2:-2].split(" | ")
+        assert [claim, model, verdict.strip("*")] == list(row.values())[:3]
+        assert effect == f"{float(row['effect_least']):.3f}"
+        assert interval.endswith(f"{float(row['high']):.3f}")
+        assert (n, rule) == (row["n"], f"{row['ratio']}: {row['rule']}")
