@@ -51,6 +51,7 @@ def sweep(algorithms=("round-pick", "weight-greedy"), id=1, **spec):
         "lower_bound": np.full(shape, 3.0),
         "looped_periods": 2 * periods,
     }
+    values["cpu_s"] = 0.9 * values["runtime_s"]
     status = np.full(shape, CODES[Status.SOLVED], np.int8)
     results = Results(plan, status, values, np.ones(shape, np.int32), {1: "Alpha"})
     return NamedResults(id, spec.get("name", "A sweep"), results)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from chargesweep.analysis.curves import curves
+from chargesweep.analysis.frames import Frame
 from chargesweep.analysis.view import View
 from chargesweep.errors import InputError
 from chargesweep.model.result import Status
@@ -161,6 +162,27 @@ def test_only_a_chart_of_times_that_mixes_cpus_says_so():
     assert "2 CPU models (Alpha; Beta)" in notes(curves([named], View(metric="runtime_s")))
     for view in (View(), View(metric="cpu_s", algorithms=("round-pick",))):
         assert "CPU models" not in notes(curves([named], view))
+
+
+def test_runtimes_far_above_the_cpu_time_are_pointed_out():
+    named = sweep()
+    runtimes = View(metric="runtime_s")
+    end(named, (0, 0, 1), Status.TIMEOUT)
+    assert "CPU time" not in notes(curves([named], runtimes))
+    named.results.values["runtime_s"][:, :, 1] *= 2.7
+    assert "3.0 times its CPU time" in notes(curves([named], runtimes))
+    for view in (View(), View(metric="runtime_s", algorithms=("round-pick",))):
+        assert "CPU time" not in notes(curves([named], view))
+
+
+def test_an_interval_that_nearly_reaches_zero_does_not_take_the_logarithmic_axis():
+    named = sweep(["random"], repetitions=2)
+    named.results.values["runtime_s"][:, 0, 0] = 0.9213, 1.0787
+    chart = curves([named], View(metric="runtime_s", log_y=True))
+    [point] = points(chart)["random"]
+    bottom, top = Frame(chart).y_limits
+    assert 0 < point.low < 0.001
+    assert 0.1 < bottom < point.centre < point.high < top
 
 
 def test_a_logarithmic_axis_never_hides_a_zero():

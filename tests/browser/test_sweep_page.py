@@ -141,13 +141,13 @@ def test_the_comparison_follows_its_baseline_and_an_overlay(visit):
     expect(page.locator("#pairs-0 .sentence").first).to_contain_text(f"{ratio:.3g} times")
 
     page.get_by_label("Overlay").select_option(str(other))
-    expect(page.locator("#pairs-0 tbody tr")).to_have_count(4)
+    expect(page.locator("#pairs-0 tbody")).to_have_count(4)
     for chart in ("#profiles-0", "#trade-offs-0"):
         assert list(visit.traces(chart)) == [*GRID["algorithms"], f"random (sweep {other})"]
     page.get_by_label("Baseline").select_option(f"random (sweep {other})")
     expect(page.locator("#pairs-0 h2")).to_contain_text("against random")
     page.get_by_label(f"Overlay sweep {other}").click()
-    expect(page.locator("#pairs-0 tbody tr")).to_have_count(2)
+    expect(page.locator("#pairs-0 tbody")).to_have_count(2)
 
 
 def test_watching_keeps_zoom_and_focus_and_the_owner_steers(visit):

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from chargesweep.analysis.axes import metric_label
 from chargesweep.analysis.charts import Axis, Estimate, Line, Note, Output, Panel, Point
 from chargesweep.analysis.curves import panels_of
-from chargesweep.analysis.notes import TIMINGS, context_notes, counted, mixed_cpus
+from chargesweep.analysis.notes import TIMINGS, context_notes, counted, mixed_cpus, waiting_runs
 from chargesweep.analysis.pairs import Pair, pairs_of
 from chargesweep.analysis.profiles import Profile, profiles_of
 from chargesweep.analysis.selection import NamedResults, Selection, select
@@ -134,3 +134,5 @@ def _notes(selection: Selection, pairs: list[Pair]) -> Iterator[Note]:
     yield from context_notes(selection)
     if selection.view.metric not in TIMINGS:
         yield from mixed_cpus(selection)
+    if selection.view.metric != "runtime_s":
+        yield from waiting_runs(selection)

@@ -11,6 +11,7 @@ from chargesweep.analysis.styles import Style
 _MOST_TICKS = 9
 _MOST_MARKERS = 30
 _MARGIN = 0.06
+_LOG_DEPTH = 4
 
 
 @dataclass(frozen=True)
@@ -50,16 +51,8 @@ class Frame:
             self.ticks = self.ticks if _spaced(places, view.log_x) else []
         else:
             self.ticks = self.ticks[:: math.ceil(len(texts) / _MOST_TICKS)]
-        heights = [
-            value
-            for panel in curves.panels
-            for line in _lines(panel)
-            for point in line.points
-            for name in ("centre", "low", "high")
-            if (value := getattr(point, name, None)) is not None
-        ]
-        positive = [value if view.log_y else max(value, 0) for value in heights]
-        self.y_limits = _limits([v for v in positive if v > 0 or not view.log_y], view.log_y)
+        marks = [each for panel in curves.panels for line in _lines(panel) for each in line.points]
+        self.y_limits = limits_around(marks, view.log_y)
 
     def legend(self) -> dict[str, Style]:
         lines: list[Line | Floor] = [line for line in self.curves.lines if line.shown]
@@ -94,6 +87,18 @@ class Frame:
         high = [math.nan if math.isnan(a + b) else c for a, b, c in zip(y, low, high, strict=True)]
         infinite = [at for at, p in zip(x, series.points, strict=True) if p.n and p.centre is None]
         return Trace(series.style, x, y, low, high, infinite, self.numeric)
+
+
+def limits_around(marks: Sequence[object], log: bool) -> tuple[float, float]:
+    """Room for the ``centre``, ``low`` and ``high`` of each, as far as they have them."""
+    centres, lows, highs = (
+        [value for mark in marks if (value := getattr(mark, name, None)) is not None]
+        for name in ("centre", "low", "high")
+    )
+    # A mean's interval can end at or near zero, which would take most of a logarithmic axis.
+    lowest = min(centres or lows, default=0) / _LOG_DEPTH if log else 0
+    values = [max(value, lowest) for value in centres + lows + highs]
+    return _limits([value for value in values if value > 0 or not log], log)
 
 
 def shortened(text: str, most: int) -> str:

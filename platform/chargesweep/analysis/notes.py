@@ -7,6 +7,7 @@ import numpy as np
 
 from chargesweep.analysis.charts import Note, Panel, Point
 from chargesweep.analysis.selection import Layer, Selection
+from chargesweep.analysis.view import sets_errors
 from chargesweep.model.parameters import Value
 from chargesweep.model.result import Status
 from chargesweep.sweeps.metrics import METRICS
@@ -19,6 +20,7 @@ _OUTCOMES = {
     Status.OUT_OF_MEMORY: "out of memory",
 }
 _MOST_LISTED = 6
+_MOST_WALL_OVER_CPU = 1.5
 
 
 def curve_notes(selection: Selection, panels: list[Panel]) -> list[Note]:
@@ -47,6 +49,8 @@ def context_notes(selection: Selection) -> Iterator[Note]:
         yield Note(text=text, warning=True)
     if metric.name in TIMINGS:
         yield from mixed_cpus(selection)
+    if metric.name == "runtime_s":
+        yield from waiting_runs(selection)
     for layer in selection.layers[1:]:
         yield from _overlaid(layer, selection)
 
@@ -62,6 +66,20 @@ def mixed_cpus(selection: Selection) -> Iterator[Note]:
         text = (
             f"These times mix {len(models)} CPU models ({listed(sorted(models))}), so they compare "
             "machines as well as algorithms."
+        )
+        yield Note(text=text, warning=True)
+
+
+def waiting_runs(selection: Selection) -> Iterator[Note]:
+    """On a busy machine, one wait for a core outweighs dozens of quick runs in a mean."""
+    worst = 0.0
+    for layer in selection.layers:
+        wall, cpu = (layer.values(name).sum(axis=(1, 2), where=layer.solved) for name in TIMINGS)
+        worst = max(worst, (wall[cpu > 0] / cpu[cpu > 0]).max(initial=0.0))
+    if worst > _MOST_WALL_OVER_CPU:
+        text = (
+            f"An algorithm's runtimes add up to {worst:,.1f} times its CPU time: its runs waited, "
+            "as on a busy machine. The metric CPU time leaves that out."
         )
         yield Note(text=text, warning=True)
 
@@ -151,7 +169,7 @@ def _floor(selection: Selection) -> Iterator[Note]:
 
 def _has_errors(layer: Layer) -> bool:
     values = (layer.plan.base | layer.plan.point(point) for point in layer.points.tolist())
-    return any(each["position_error_m"] or each["phase_error_rad"] for each in values)
+    return any(sets_errors(each, {}) for each in values)
 
 
 def _overlaid(layer: Layer, selection: Selection) -> Iterator[Note]:

@@ -137,7 +137,13 @@ def metrics_needed(view: View) -> list[str]:
     """The metrics that ``Results.values`` must hold for this view's curves, tests and exports."""
     if view.metric not in METRICS:
         raise unknown("metric", view.metric, METRICS, "metric")
-    return list(dict.fromkeys(["periods", "lower_bound", "runtime_s", view.metric]))
+    return list(dict.fromkeys(["periods", "lower_bound", "runtime_s", "cpu_s", view.metric]))
+
+
+def sets_errors(fixed: Mapping[str, object], varied: Mapping[str, Sequence[object]]) -> bool:
+    """Whether a sweep replays under errors anywhere. If not, their metrics say nothing."""
+    names = ("position_error_m", "phase_error_rad")
+    return any(any(varied.get(name, [fixed.get(name)])) for name in names)
 
 
 def _switch(last: Mapping[str, str], name: str) -> bool:

@@ -8,13 +8,14 @@ from typing import Any
 import click
 
 from chargesweep.analysis.charts import Axis, Curves, Point
-from chargesweep.analysis.view import NO_AXIS
+from chargesweep.analysis.view import NO_AXIS, sets_errors
 from chargesweep.client import Client, Sweep
 from chargesweep.model.result import Status
 from chargesweep.terminal import plain, table
 
 _MOST_ROWS = 5_000
-_FIGURES = ("periods", "95% interval", "n", "runtime_s")
+_FIGURES = ("periods", "95% interval", "n")
+_UNDER_ERRORS = ("share_full", "looped_periods")
 _UNSOLVED = [
     status
     for status in Status
@@ -33,18 +34,20 @@ def write_table(client: Client, sweep: Sweep) -> None:
             err=True,
         )
         return
+    spec = client.spec(sweep)
+    errors = sets_errors(spec.get("fixed", {}), spec.get("vary", {}))
+    metrics = ("runtime_s", *(_UNDER_ERRORS if errors else ()))
     rows, warnings = {}, []
     for view in _views(axes):
-        periods = _curves(client, sweep, **view)
-        runtimes = _curves(client, sweep, metric="runtime_s", **view)
-        warnings += [note.text for note in periods.notes + runtimes.notes if note.warning]
-        for series, timed in zip(periods.panels[0].series, runtimes.panels[0].series, strict=True):
-            for point, time in zip(series.points, timed.points, strict=True):
+        charts = [_curves(client, sweep, metric=each, **view) for each in ("periods", *metrics)]
+        warnings += [note.text for chart in charts for note in chart.notes if note.warning]
+        for lines in zip(*(chart.panels[0].series for chart in charts), strict=True):
+            for point, *more in zip(*(line.points for line in lines), strict=True):
                 place = view["at"] | {view["x"]: point.x_text}
-                names = [*(place[axis.name] for axis in axes), series.label]
-                rows[point.point, series.algorithm] = [*names, *_figures(point, time)]
-    header = [*(axis.name for axis in axes), "algorithm", *_FIGURES, "other outcomes"]
-    right = [*_FIGURES, *(axis.name for axis in axes if axis.numeric)]
+                names = [*(place[axis.name] for axis in axes), lines[0].label]
+                rows[point.point, lines[0].algorithm] = [*names, *_figures(point, more)]
+    header = [*(axis.name for axis in axes), "algorithm", *_FIGURES, *metrics, "other outcomes"]
+    right = [*_FIGURES, *metrics, *(axis.name for axis in axes if axis.numeric)]
     click.echo(table(header, [rows[key] for key in sorted(rows)], right))
     click.echo(
         "Means are over the n deployments that every algorithm with a mean there solved.", err=True
@@ -78,13 +81,19 @@ def _views(axes: list[Axis]) -> Iterator[dict[str, Any]]:
         yield {"x": x, "facet": NO_AXIS, "at": dict(zip(held, texts, strict=True))}
 
 
-def _figures(point: Point, time: Point) -> list[str]:
+def _figures(point: Point, more: list[Point]) -> list[str]:
     others = [f"{count:,} {status}" for status, count in point.outcomes.items()]
     others += [f"{point.unproven:,} unproven"] if point.unproven else []
     return [
         "-" if point.centre is None else f"{point.centre:.2f}",
         "-" if point.low is None or point.high is None else f"{point.low:.2f} to {point.high:.2f}",
         str(point.n),
-        "-" if time.centre is None else f"{time.centre:.3g}",
+        *map(_centre, more),
         ", ".join(others),
     ]
+
+
+def _centre(point: Point) -> str:
+    if point.centre is None:
+        return "never" if point.n else "-"
+    return f"{point.centre:.0f}" if point.centre >= 1000 else f"{point.centre:.4g}"

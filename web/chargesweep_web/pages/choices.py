@@ -7,12 +7,11 @@ from flask import request
 from chargesweep.analysis.axes import axis_of, metric_label
 from chargesweep.analysis.charts import Axis, Line
 from chargesweep.analysis.selection import NamedResults, select
-from chargesweep.analysis.view import MAX_OVERLAYS, NO_AXIS, View
+from chargesweep.analysis.view import MAX_OVERLAYS, NO_AXIS, View, sets_errors
 from chargesweep.errors import InputError, NotFoundError
 from chargesweep.store.progress import SweepSummary, list_sweeps
 from chargesweep.sweeps.metrics import METRICS
 from chargesweep.sweeps.plan import Plan
-from chargesweep.sweeps.spec import PARAMETER_GROUPS
 from chargesweep_web import actions
 from chargesweep_web.context import database
 
@@ -47,11 +46,7 @@ class Choices:
     @property
     def metrics(self) -> dict[str, str]:
         plans = [sweep.results.plan for sweep in self.sweeps]
-        errors = any(
-            name in plan.axes or plan.base.get(name)
-            for plan in plans
-            for name in PARAMETER_GROUPS["Errors"]
-        )
+        errors = any(sets_errors(plan.base, plan.axes) for plan in plans)
         return {
             name: metric_label(name)
             for name, metric in METRICS.items()

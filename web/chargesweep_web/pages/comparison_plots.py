@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from chargesweep.analysis.axes import metric_label
 from chargesweep.analysis.comparison import Comparison, ComparisonPanel, Pair, Profile, TradeOff
+from chargesweep.analysis.frames import limits_around
 from chargesweep_web.pages.formats import figure, interval
 from chargesweep_web.pages.plots import Plot, Scale, Trace, estimate_text, runs_links
 
@@ -18,6 +19,7 @@ class ComparisonPlots(NamedTuple):
 
 
 def comparison_plots(comparison: Comparison, panel: ComparisonPanel) -> ComparisonPlots:
+    runtimes = [point.runtime_s for line in panel.trade_offs for point in line.points]
     return ComparisonPlots(
         _ratios(comparison, panel.pairs),
         Plot(
@@ -26,7 +28,9 @@ def comparison_plots(comparison: Comparison, panel: ComparisonPanel) -> Comparis
             traces=list(map(_profile, panel.profiles)),
         ),
         Plot(
-            x=Scale(title=metric_label("runtime_s"), log=True),
+            x=Scale(
+                title=metric_label("runtime_s"), log=True, limits=limits_around(runtimes, True)
+            ),
             y=Scale(title=metric_label("periods")),
             traces=[_trade_off(comparison, line) for line in panel.trade_offs],
         ),

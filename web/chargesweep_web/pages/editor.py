@@ -4,8 +4,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-import tomli_w
-
 from chargesweep.errors import InputError
 from chargesweep.files.documents import parse_document
 from chargesweep.model.deployments import NO_SITE, Site
@@ -15,6 +13,7 @@ from chargesweep.sweeps.reach import reach_warnings
 from chargesweep.sweeps.sites import settled_by, site_from
 from chargesweep.sweeps.spec import Spec, spec_from
 from chargesweep_web.pages.drafts import Draft, Problems
+from chargesweep_web.pages.formats import toml_text
 from chargesweep_web.pages.maps import Places, SiteMap, site_map
 from chargesweep_web.pages.uploads import Uploads, site_of, uploads_of
 
@@ -71,7 +70,7 @@ class Editor:
 
     def show_toml(self) -> None:
         if self.toml is None:
-            self.toml = tomli_w.dumps(self.draft.table(self.check().settled)[0])
+            self.toml = toml_text(self.draft.table(self.check().settled)[0])
 
     def show_fields(self) -> None:
         """Only a sound spec leaves the TOML view, since the fields could not hold all else."""

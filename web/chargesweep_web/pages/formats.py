@@ -1,11 +1,13 @@
 """How the pages write numbers and times."""
 
 import math
+import re
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
 from typing import Any
 
+import tomli_w
 from markupsafe import Markup, escape
 
 from chargesweep.analysis.notes import counted, outcomes_text, settings
@@ -13,6 +15,8 @@ from chargesweep.analysis.styles import DASHES
 from chargesweep.sweeps.planning import shown_value
 
 _UNITS = (("d", 86_400), ("h", 3_600), ("min", 60), ("s", 1))
+_TOML_LIST = re.compile(r"^(\w+ = \[)\n((?: {4}.*,\n)+)\]$", re.MULTILINE)
+_TOML_WIDTH = 88
 
 
 def figure(value: float | None) -> str:
@@ -34,8 +38,10 @@ def p_value(p: float | None) -> str:
     return "–" if p is None else "< 0.001" if p < 0.001 else f"{p:.3f}"
 
 
-def duration(seconds: float) -> str:
+def duration(seconds: float | None) -> str:
     """As in "60 µs", "4.2 s" or "3 h 20 min"."""
+    if seconds is None:
+        return "–"
     if seconds < 59.5:
         scale, unit = (
             (1e6, "µs") if 0 < seconds < 1e-3 else (1e3, "ms") if 0 < seconds < 1 else (1, "s")
@@ -69,6 +75,17 @@ def with_code(text: str) -> Markup:
         return escape(text)
     code = Markup("<code>{}</code>")
     return Markup().join(code.format(part) if odd % 2 else part for odd, part in enumerate(parts))
+
+
+def toml_text(table: Mapping[str, Any]) -> str:
+    """With short lists on one line, as people write them. tomli-w gives each item its own."""
+
+    def joined(found: re.Match[str]) -> str:
+        items = " ".join(line.lstrip(" ") for line in found[2].split("\n")).strip(", ")
+        line = f"{found[1]}{items}]"
+        return line if len(line) <= _TOML_WIDTH else found[0]
+
+    return _TOML_LIST.sub(joined, tomli_w.dumps(table))
 
 
 FILTERS: dict[str, Callable[..., Any]] = {

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
 from pydantic import BaseModel
 
 from chargesweep.analysis.field_map import Box, colour_range_dbm, threshold_w, whole_box
@@ -24,6 +25,8 @@ class SiteMap(BaseModel):
     chargers: Places
     sensors: Places
     out_of_reach: list[int] = []
+    uncovered: list[int] = []
+    """Within reach of several chargers together, but of none alone."""
 
 
 class FieldMap(SiteMap):
@@ -33,10 +36,13 @@ class FieldMap(SiteMap):
 
 
 def site_map(instance: Instance) -> SiteMap:
+    beyond = out_of_reach(instance)
+    uncovered = np.flatnonzero(~instance.covers().any(axis=0) & (instance.need_mj > 0))
     return SiteMap(
         chargers=Places.of(instance.charger_nodes),
         sensors=Places.of(instance.sensor_nodes),
-        out_of_reach=out_of_reach(instance).tolist(),
+        out_of_reach=beyond.tolist(),
+        uncovered=np.setdiff1d(uncovered, beyond).tolist(),
     )
 
 

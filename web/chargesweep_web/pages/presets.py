@@ -37,7 +37,7 @@ def offered(key: str) -> Preset:
 
 @blueprint.get("/presets")
 def index() -> str:
-    keys = sorted(preset_texts(), key=lambda key: key != STARTER)
+    keys = sorted(preset_texts(), key=lambda key: (key != STARTER, offered(key).spec.name))
     return render_template("presets.html", presets=list(map(offered, keys)))
 
 

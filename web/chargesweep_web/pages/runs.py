@@ -7,6 +7,7 @@ from flask import Blueprint, render_template
 from chargesweep.analysis.axes import metric_label
 from chargesweep.analysis.notes import settings
 from chargesweep.analysis.styles import styles_of
+from chargesweep.analysis.view import sets_errors
 from chargesweep.errors import InputError
 from chargesweep.model.result import Status
 from chargesweep.schedulers.registry import BUILT_IN
@@ -17,7 +18,6 @@ from chargesweep.store.runs import RunFilter, page_of_runs, run_detail
 from chargesweep.sweeps.metrics import METRICS
 from chargesweep.sweeps.plan import MODEL_VERSION, Plan
 from chargesweep.sweeps.planning import shown_value
-from chargesweep.sweeps.spec import PARAMETER_GROUPS
 from chargesweep_web.api.run_views import file_name
 from chargesweep_web.context import database
 from chargesweep_web.pages.maps import field_map
@@ -26,6 +26,7 @@ from chargesweep_web.pages.paging import Paged, Pager, asked
 blueprint = Blueprint("runs", __name__, url_prefix="/sweeps/<int:sweep_id>/runs")
 _PAGE_SIZE, _POINTS_OFFERED = 50, 500
 _COLUMNS = ("periods", "lower_bound", "runtime_s", "charging_time_s", "radiated_j")
+_HEADINGS = {"lower_bound": "Lower bound", "runtime_s": "Runtime"}
 
 
 class Listing(Paged):
@@ -45,7 +46,7 @@ def index(sweep_id: int) -> str:
     offset = (query.page - 1) * _PAGE_SIZE
     runs, total = page_of_runs(database(), sweep_id, wanted, *order, offset, _PAGE_SIZE)
     points = {*range(min(plan.points, _POINTS_OFFERED)), query.point or 0}
-    errors = any(name in plan.axes or plan.base.get(name) for name in PARAMETER_GROUPS["Errors"])
+    errors = sets_errors(plan.base, plan.axes)
     return render_template(
         "sweep/runs.html",
         sweep=sweep,
@@ -57,7 +58,7 @@ def index(sweep_id: int) -> str:
         statuses=list(Status),
         points={at: settings(plan.point(at)) for at in sorted(points) if 0 <= at < plan.points},
         columns={
-            name: metric_label(name)
+            name: _HEADINGS.get(name, metric_label(name))
             for name, metric in METRICS.items()
             if name in (*_COLUMNS, query.sort) or (metric.needs_errors and errors)
         },

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import tomli_w
 from flask import Blueprint, render_template
 
 from chargesweep.analysis.charts import Curves, Note
@@ -18,6 +17,7 @@ from chargesweep_web.api.endpoints import Query
 from chargesweep_web.context import database
 from chargesweep_web.pages.choices import Choices, choices_for
 from chargesweep_web.pages.comparison_plots import comparison_plots
+from chargesweep_web.pages.formats import toml_text
 from chargesweep_web.pages.paging import asked
 from chargesweep_web.pages.plots import Plot, curve_plots, remarks
 
@@ -85,9 +85,7 @@ def spec(sweep_id: int) -> str:
         "sweep/spec.html",
         sweep=sweep,
         plan=plan,
-        toml=tomli_w.dumps(
-            {key: value for key, value in stored.to_dict().items() if key != "site"}
-        ),
+        toml=toml_text({key: value for key, value in stored.to_dict().items() if key != "site"}),
         fixed=[
             (PARAMETERS[name], plan.base[name])
             for name in PARAMETERS

@@ -1,6 +1,6 @@
 // <field-map>: the site over its received power. Each period and each zoom asks for a new field.
 
-import { OFF, ON, indices, mapAxes, markSize, marks, nameOf, outOfReach } from "./nodes.js";
+import { OFF, ON, indices, mapAxes, markSize, marks, nameOf, rings } from "./nodes.js";
 import { Plot } from "./plot.js";
 import { clear, json, report } from "./server.js";
 
@@ -140,8 +140,6 @@ class FieldMap extends HTMLElement {
   #heat() {
     const { x, y, dbm } = this.#field;
     const [zmin, zmax] = this.#site.colour_range_dbm;
-    const threshold = this.#site.threshold_dbm;
-    const title = `Received power (dBm)${threshold === null ? "" : `; threshold ${threshold.toFixed(1)}`}`;
     return {
       type: "heatmap",
       name: "field",
@@ -152,7 +150,7 @@ class FieldMap extends HTMLElement {
       zmax,
       zsmooth: "fast",
       colorscale: "Viridis",
-      colorbar: { title: { text: title, side: "right" }, thickness: 10, xpad: 2, outlinewidth: 0 },
+      colorbar: { title: { text: "Received power (dBm)", side: "right" }, thickness: 10, xpad: 2, outlinewidth: 0 },
       hovertemplate: "%{z:.1f} dBm at (%{x:.2f}, %{y:.2f})<extra></extra>",
     };
   }
@@ -165,11 +163,15 @@ class FieldMap extends HTMLElement {
     });
   }
 
+  get #largestMark() {
+    return Math.min(12, this.clientWidth / 45);
+  }
+
   #sensors() {
     const { sensors } = this.#site;
     const fill = this.#field.moment?.fill;
     const shown = this.#visible(sensors);
-    const size = markSize(shown.length, 12);
+    const size = markSize(shown.length, this.#largestMark);
     const share = (index) => (fill[index] === 1 ? "full" : `${Math.floor(100 * fill[index])}% full`);
     const hover = (index) => nameOf("sensor", sensors, index) + (fill ? `\n${share(index)}` : "");
     const filled = fill ? shown.filter((index) => fill[index] > 0) : [];
@@ -177,14 +179,14 @@ class FieldMap extends HTMLElement {
     return [
       marks("sensors", sensors, shown, { size, color: "#000", line: { color: "#fff", width: size / 12 } }, hover),
       marks("fill", sensors, filled, { size: areas, color: "#fff", line: { width: 0 } }),
-      outOfReach(this.#site, size),
+      ...rings(this.#site, size),
     ];
   }
 
   #chargers() {
     const { chargers } = this.#site;
     const shown = this.#visible(chargers);
-    const size = markSize(shown.length, 13);
+    const size = markSize(shown.length, this.#largestMark + 1);
     const on = shown.filter((index) => this.#phase(index) !== null);
     const length = ((HAND_PX * size) / 13) * this.#scale;
     const ends = (side, turn) =>

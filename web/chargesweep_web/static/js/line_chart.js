@@ -12,6 +12,7 @@ class LineChart extends HTMLElement {
     const container = element("div", { className: "plot" });
     this.replaceChildren(container);
     this.#plot = new Plot(container, () => this.#figure(), {
+      onView: () => this.#plot.draw(), // A zoom needs other ticks.
       onClick: (point) => this.#clicked(point),
     });
   }
@@ -42,7 +43,7 @@ class LineChart extends HTMLElement {
       layout: {
         xaxis: scaled(plot.x, plot.traces.flatMap((trace) => trace.x)),
         yaxis: {
-          ...scaled(plot.y, [...levels, ...plot.traces.flatMap((trace) => trace.y)]),
+          ...scaled(plot.y, [...levels, ...plot.traces.flatMap(({ y, low = [], high = [] }) => [y, low, high].flat())]),
           ...(empty && { showticklabels: false, showgrid: false, ticks: "" }),
         },
         annotations,
@@ -65,7 +66,8 @@ const inkOf = ({ style }) => (isDark() ? style.dark_colour : style.colour);
 function scaled({ title, log, limits, ticks }, values) {
   const more = {};
   if (limits) more.range = log ? limits.map(Math.log10) : limits;
-  if (log) Object.assign(more, { type: "log", minorloglabels: "complete" }, logFormat(values));
+  else if (log) more.range = logRange(values);
+  if (log) more.type = "log";
   if (ticks?.length) {
     more.tickvals = ticks.map(([place]) => place);
     more.ticktext = ticks.map(([, text]) => plain(text));
@@ -73,10 +75,12 @@ function scaled({ title, log, limits, ticks }, values) {
   return axis(title, more);
 }
 
-/** Plain decimals where they are short, since 0.5 reads better than 5×10⁻¹. */
-function logFormat(values) {
-  const short = values.every((value) => !value || (value >= 2e-5 && value < 1e6));
-  return short ? { tickformat: ",~r" } : {};
+/** Stated and not left to plotly, since the ticks are chosen for it. */
+function logRange(values) {
+  const logs = values.filter((value) => value > 0).map(Math.log10);
+  const [low, high] = logs.length ? [Math.min(...logs), Math.max(...logs)] : [0, 1];
+  const margin = 0.06 * (high - low) || 0.1;
+  return [low - margin, high + margin];
 }
 
 function scatter(trace, plot) {

@@ -34,7 +34,11 @@ export function marks(name, places, chosen, marker, hover) {
   };
 }
 
-export function outOfReach(site, size) {
-  const ring = { symbol: "circle-open", size: size + 8, color: "#ff3b30", line: { width: 2 } };
-  return marks("out of reach", site.sensors, site.out_of_reach, ring);
+/** Rings round the sensors that are hard or impossible to charge. */
+export function rings(site, size) {
+  const ring = (symbol, color) => ({ symbol, color, size: size + 8, line: { width: 2 } });
+  return [
+    marks("out of reach", site.sensors, site.out_of_reach, ring("circle-open", "#ff3b30")),
+    marks("uncovered", site.sensors, site.uncovered, ring("diamond-open", "#c98a00")),
+  ];
 }

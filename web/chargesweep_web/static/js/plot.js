@@ -1,5 +1,7 @@
 // What every chart shares: the page's colours, escaped text, and a zoom that outlasts updates.
 
+import { fitAxes } from "./ticks.js";
+
 const Plotly = window.Plotly;
 const ENTITIES = { "&": "&amp;", "<": "&lt;", ">": "&gt;", "\n": "<br>" };
 const AXES = ["xaxis", "yaxis"];
@@ -67,6 +69,7 @@ export class Plot {
     for (const [name, range] of Object.entries(this.#zoom)) {
       layout[name] = { ...layout[name], range: [...range], autorange: false };
     }
+    fitAxes(layout);
     await Plotly.react(this.container, figure.data, layout, this.#config);
     if (!this.#listening) this.#listen();
   }

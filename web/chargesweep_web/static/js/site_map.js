@@ -1,6 +1,6 @@
 // <site-map data-site="…">: the uploaded points, to check before submitting.
 
-import { ON, indices, mapAxes, markSize, marks, nameOf, outOfReach } from "./nodes.js";
+import { ON, indices, mapAxes, markSize, marks, nameOf, rings } from "./nodes.js";
 import { Plot, colour } from "./plot.js";
 import { element } from "./server.js";
 
@@ -34,7 +34,7 @@ function figure(site) {
       marks("sensors", sensors, indices(sensors), { size, color: colour("accent") }, (index) =>
         nameOf("sensor", sensors, index) + (beyond.has(index) ? "\nout of reach" : ""),
       ),
-      outOfReach(site, size),
+      ...rings(site, size),
       marks("chargers", chargers, indices(chargers), square, (index) => nameOf("charger", chargers, index)),
     ],
     layout: mapAxes(),

@@ -1,0 +1,64 @@
+// plotly labels every minor tick of a logarithmic axis, even where the labels overprint, and lets
+// a long title run off the chart. So both are fitted here.
+
+/** Each decade's ticks, densest first. */
+const MULTIPLES = [[1, 1.5, 2, 3, 5, 7], [1, 2, 5], [1, 3], [1]];
+const FRAME_PX = { xaxis: 80, yaxis: 70 };
+const LETTER_PX = 7.5;
+const LINE_PX = 22;
+
+export function fitAxes(layout) {
+  for (const [name, size] of [["xaxis", layout.width], ["yaxis", layout.height]]) {
+    const axis = layout[name];
+    const length = size - FRAME_PX[name];
+    axis.title.text = wrapped(axis.title.text, length / LETTER_PX);
+    if (axis.type !== "log" || !axis.range || axis.tickvals) continue;
+    const room = (texts) => (name === "xaxis" ? LETTER_PX * (1 + Math.max(...texts.map(letters))) : LINE_PX);
+    Object.assign(axis, logTicks(axis.range, length, room));
+  }
+}
+
+function logTicks(range, length, room) {
+  const [low, high] = [Math.min(...range), Math.max(...range)];
+  const text = low >= -5 && high < 6 ? decimal : power;
+  const fits = (values) => {
+    const least = (room(values.map(text)) * (high - low)) / length;
+    return values.slice(1).every((value, index) => Math.log10(value / values[index]) >= least);
+  };
+  const inside = (value) => Math.log10(value) >= low && Math.log10(value) <= high;
+  for (const values of high - low < 0.7 ? evenly(10 ** low, 10 ** high) : byDecades(low, high)) {
+    const tickvals = values.filter(inside);
+    if (fits(tickvals)) return { tickvals, ticktext: tickvals.map(text) };
+  }
+}
+
+function* byDecades(low, high) {
+  const decades = counting(Math.floor(low), Math.ceil(high));
+  for (const multiples of MULTIPLES) {
+    yield decades.flatMap((decade) => multiples.map((multiple) => multiple * 10 ** decade));
+  }
+  for (const stride of counting(2, decades.length)) {
+    yield decades.filter((decade) => decade % stride === 0).map((decade) => 10 ** decade);
+  }
+}
+
+function* evenly(low, high) {
+  const unit = 10 ** Math.floor(Math.log10((high - low) / 6));
+  for (const step of [1, 2, 5, 10, 20, 50].map((multiple) => multiple * unit)) {
+    yield counting(Math.ceil(low / step), Math.floor(high / step)).map((count) => count * step);
+  }
+}
+
+const counting = (first, last) => Array.from({ length: last - first + 1 }, (_, index) => first + index);
+const letters = (text) => text.replace(/<.*?>/g, "").length;
+const decimal = (value) => value.toLocaleString("en", { maximumSignificantDigits: 12 });
+
+function power(value) {
+  const [multiple, exponent] = value.toExponential(11).split("e").map(Number);
+  return `${multiple === 1 ? "" : `${multiple}×`}10<sup>${exponent}</sup>`;
+}
+
+function wrapped(text, most) {
+  const cut = text.length > most ? text.indexOf(" ", text.length / 2) : -1;
+  return cut < 0 ? text : `${text.slice(0, cut)}<br>${text.slice(cut + 1)}`;
+}
