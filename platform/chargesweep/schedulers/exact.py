@@ -13,8 +13,7 @@ from chargesweep.model.instance import Instance
 from chargesweep.model.parameters import About
 from chargesweep.schedulers.base import Answer, Stalled, scheduler
 from chargesweep.schedulers.covering.branching import FOUND, IMPOSSIBLE, PAUSED, UNDECIDED, Search
-from chargesweep.schedulers.covering.cover import Cover, topped_up
-from chargesweep.schedulers.covering.integer_program import decide
+from chargesweep.schedulers.covering.cover import Cover, greedy_counts, topped_up
 from chargesweep.schedulers.covering.relaxation import Relaxation, relax
 from chargesweep.schedulers.covering.repair import Repair
 from chargesweep.schedulers.deadline import NEVER, Deadline
@@ -25,7 +24,8 @@ TimeLimit = Annotated[float, About("Time after which it gives up the proof", "s"
 _COPIES = 4.5
 _TURN = 50_000_000
 """The two searches take turns by work and not by time, so that every machine finds the same."""
-_TURNS_WITHOUT_PROOF = 200
+_TURNS_WITHOUT_PROOF = 20
+"""How long the local search goes on alone once a length can be neither reached nor ruled out."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +59,12 @@ def shortest_sets(table: SetTable, deadline: Deadline = NEVER) -> Optimum:
     best_mj = table.harvest_mj.max(axis=1)
     if (table.least_mj > MAX_PERIODS * best_mj).any():
         raise Stalled(TOO_LONG)
-    bound = math.ceil((table.least_mj / best_mj).max())
+    bound = max(math.ceil((table.least_mj / best_mj).max()), 1)
     sets = np.arange(table.harvest_mj.shape[1])
     counts = topped_up(table.harvest_mj, table.need_mj, np.zeros_like(sets))
+    if counts.sum() > bound:
+        # On a large table the next schedule is seconds away, and the deadline may come first.
+        counts = min(counts, greedy_counts(table, deadline), key=np.sum)
     if counts.sum() > bound:
         kept = undominated(table, deadline, thorough=False)
         if not deadline.passed:
@@ -78,7 +81,7 @@ def _close_gap(cover: Cover, bound: int, deadline: Deadline) -> tuple[Ints, int]
     relaxation = relax(cover, deadline)
     bound = max(bound, math.ceil(relaxation.periods))
     best = topped_up(cover.gives, cover.needs, relaxation.whole_counts)
-    repair, proof, idle = None, _rule_out(cover, relaxation, bound, deadline), 0
+    repair, proof, idle = None, _rule_out(cover, relaxation, bound), 0
     while bound < best.sum() and bound <= MAX_PERIODS and not deadline.passed:
         repair = repair or Repair(cover, relaxation, best)
         shorter = repair.advance(_TURN)
@@ -91,23 +94,18 @@ def _close_gap(cover: Cover, bound: int, deadline: Deadline) -> tuple[Ints, int]
             return counts, bound
         if outcome == IMPOSSIBLE:
             bound += 1
-            proof = _rule_out(cover, relaxation, bound, deadline)
+            proof = _rule_out(cover, relaxation, bound)
         idle += outcome == UNDECIDED
         if idle > _TURNS_WITHOUT_PROOF:
             break
     return best, bound
 
 
-def _rule_out(
-    cover: Cover, relaxation: Relaxation, periods: int, deadline: Deadline
-) -> Iterator[tuple[int, Ints]]:
+def _rule_out(cover: Cover, relaxation: Relaxation, periods: int) -> Iterator[tuple[int, Ints]]:
     """Takes turns at deciding whether a schedule of this length exists."""
     usable, counts = relaxation.usable(periods), np.zeros(len(cover.sets), np.int64)
-    core = cover.only(usable)
-    search = Search(core, periods)
+    search = Search(cover.only(usable), periods)
     while (outcome := search.advance(2 * _TURN)) == PAUSED:
         yield outcome, counts
     counts[usable] = search.counts
-    if outcome == UNDECIDED:
-        outcome, counts[usable] = decide(core, periods, deadline)
     yield outcome, counts

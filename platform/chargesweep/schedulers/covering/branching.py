@@ -19,6 +19,7 @@ from chargesweep.schedulers.covering.cover import Cover
 from chargesweep.schedulers.covering.simplex import Bases, Program, improve, new_program, price
 
 PAUSED, FOUND, IMPOSSIBLE, UNDECIDED = range(4)
+"""IMPOSSIBLE only if ``price`` closed every branch. Any other dead end makes it UNDECIDED."""
 _DEEPEST = 200
 _BRANCH_CELLS = 8_000_000
 _WHOLE = 1e-6
@@ -59,10 +60,10 @@ class _Groups(NamedTuple):
 class Search:
     """A search that can be paused. After FOUND, ``counts`` holds the schedule."""
 
-    def __init__(self, cover: Cover, periods: int, deepest: int = _DEEPEST) -> None:
+    def __init__(self, cover: Cover, periods: int) -> None:
         sensors, width = cover.gives.shape
-        depths = min(deepest, max(sensors, _BRANCH_CELLS // width))
-        matrix = np.empty((sensors + depths, width))
+        depths = min(_DEEPEST, max(sensors, _BRANCH_CELLS // width))
+        matrix = np.zeros((sensors + depths, width))
         matrix[:sensors] = cover.gives
         needs = np.concatenate([cover.least, np.zeros(depths)])
         self._program, self._bases = new_program(matrix, needs, depths + 1)
@@ -129,6 +130,7 @@ def _search(
             elif depth + 1 == len(path.widths):
                 return UNDECIDED
             else:
+                # One period of a set, and the best worth in all others, must reach what is needed.
                 width = _drop_wasteful(program, rows, width, most - surplus - 1e-7)
                 path.widths[depth], path.untried[depth] = width, True
                 if not _choose(program, bases, path, groups, members, rows, value, periods):

@@ -1,11 +1,13 @@
-"""The covering program's data."""
+"""The covering program's data, and quick schedules to start from."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from chargesweep.limits import MAX_PERIODS
 from chargesweep.model.arrays import Floats, Ints
-from chargesweep.schedulers.set_table import SetTable
+from chargesweep.schedulers.deadline import Deadline
+from chargesweep.schedulers.set_table import SetTable, best_set
 
 _ROUNDING = 1e-12
 
@@ -39,6 +41,22 @@ class Cover:
     def filled_by(self, counts: Ints) -> bool:
         used = np.flatnonzero(counts)
         return bool((self.gives[:, used] @ counts[used] >= self.needs).all())
+
+
+def greedy_counts(table: SetTable, deadline: Deadline) -> Ints:
+    """The schedule of ``set-greedy``, as far as the deadline allows, and then topped up."""
+    harvests, missing = table.harvest_mj, table.need_mj.copy()
+    counts = np.zeros(harvests.shape[1], np.int64)
+    weights, gains = np.ones(len(missing)), np.empty(len(counts))
+    while missing.any() and not deadline.passed:
+        chosen = best_set(harvests, missing, weights, gains)
+        given = harvests[:, chosen]
+        served = (given > 0) & (missing > 0)
+        # It stays the best for as long as no sensor lacks less than it gives.
+        periods = int(np.clip((missing[served] / given[served]).min(), 1, MAX_PERIODS))
+        counts[chosen] += periods
+        missing = np.maximum(missing - periods * given, 0.0)
+    return topped_up(harvests, table.need_mj * (1 - _ROUNDING), counts)
 
 
 def topped_up(gives: Floats, needs: Floats, counts: Ints) -> Ints:

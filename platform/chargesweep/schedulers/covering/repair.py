@@ -9,10 +9,8 @@ from chargesweep.schedulers.covering.cover import Cover
 from chargesweep.schedulers.covering.relaxation import Relaxation
 
 Singles = NDArray[np.float32]
-_POOLS = (160, 80, 320, 160, 1280)
-"""How many of the least wasteful sets an attempt draws on. Small pools find schedules sooner."""
-_LINEAR_PARTS = (0.3, 3.0)
-"""A shortfall s costs s·(s + this). No one value suits every instance, so attempts take turns."""
+_POOL = 160
+"""How many of the least wasteful sets it draws on. A small pool finds schedules sooner."""
 _SWEEPS = 1000
 
 
@@ -24,44 +22,32 @@ class Repair:
 
     def __init__(self, cover: Cover, relaxation: Relaxation, counts: Ints) -> None:
         usable = relaxation.usable(int(counts.sum()) - 1)
-        waste, most = relaxation.waste, max(_POOLS)
-        if len(usable) > most:
-            usable = usable[waste[usable] <= np.partition(waste[usable], most)[most]]
-        self._thriftiest = usable[np.argsort(waste[usable], kind="stable")]
-        self._whole, self._known, self._attempts = cover, counts, -1
+        thriftiest = usable[np.argsort(relaxation.waste[usable], kind="stable")[:_POOL]]
+        self._columns = np.union1d(thriftiest, np.flatnonzero(counts))
+        self._cover = cover.only(self._columns)
+        self._rough = self._cover.gives.astype(np.float32)
+        self._known, self._attempts = counts, -1
         self._restart()
 
     def _restart(self) -> None:
         self._attempts += 1
-        pool = self._thriftiest[: _POOLS[self._attempts % len(_POOLS)]]
-        self._columns = np.union1d(pool, np.flatnonzero(self._known))
-        self._cover = self._whole.only(self._columns)
-        self._rough = self._cover.gives.astype(np.float32)
         self._counts, self._weights = self._known[self._columns], np.ones(len(self._rough))
         used = np.flatnonzero(self._counts)
         self._counts[used[self._attempts % len(used)]] -= 1
-        self._sweeps_left = _SWEEPS + 50 * self._attempts
+        self._sweeps = _SWEEPS + 50 * self._attempts
 
     def advance(self, work: int) -> Ints | None:
         """The shorter schedule, if about this much more work finds one."""
+        gives, needs = self._cover.gives, self._cover.needs
         while work > 0:
-            linear = _LINEAR_PARTS[self._attempts % len(_LINEAR_PARTS)]
-            sweeps, work = _swap(
-                self._cover.gives,
-                self._rough,
-                self._cover.needs,
-                self._counts,
-                self._weights,
-                linear,
-                self._sweeps_left,
-                work,
+            self._sweeps, work = _swap(
+                gives, self._rough, needs, self._counts, self._weights, self._sweeps, work
             )
             if self._cover.filled_by(self._counts):
                 counts = np.zeros_like(self._known)
                 counts[self._columns] = self._counts
                 return counts
-            self._sweeps_left = sweeps
-            if not sweeps:
+            if not self._sweeps:
                 self._restart()
         return None
 
@@ -73,14 +59,16 @@ def _swap(
     needs: Floats,
     counts: Ints,
     weights: Floats,
-    linear: float,
     sweeps: int,
     work: int,
 ) -> tuple[int, int]:
-    """The sweeps and work left. Sets are ranked in single precision, which is twice as fast."""
+    """The sweeps and work left. A shortfall s costs s·(s + 1) times its sensor's weight.
+
+    Sets are ranked in single precision, which is twice as fast.
+    """
     sensors, width = gives.shape
     missing, costs = np.empty(sensors), np.empty(width, np.float32)
-    zero, offset = np.float32(0), np.float32(linear)
+    zero, one = np.float32(0), np.float32(1)
     while sweeps and work > 0:
         sweeps -= 1
         work -= 2 * width + 100 * sensors
@@ -102,7 +90,7 @@ def _swap(
                     wanted, weight = np.float32(missing[sensor]), np.float32(weights[sensor])
                     for column in range(width):
                         left = max(wanted - row[column], zero)
-                        costs[column] += weight * left * (left + offset)
+                        costs[column] += weight * left * (left + one)
                     work -= width // 2
             new, lowest = old, costs[old]
             for column in range(width):

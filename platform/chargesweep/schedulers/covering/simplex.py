@@ -18,6 +18,8 @@ _TIE = 1e-10
 _PIVOT_WORK = 6_000
 """What a pivot costs beside its passes over the sets. Work is counted in cells of the matrix."""
 _LARGEST_BASIS = 256
+_LARGEST_DUAL = 1e100
+"""Keeps a basis that has broken down from proving anything by overflow."""
 
 
 class Program(NamedTuple):
@@ -48,7 +50,7 @@ def new_program(matrix: Floats, needs: Floats, depths: int) -> tuple[Program, Ba
     width, most = matrix.shape[1], min(len(matrix), matrix.shape[1], _LARGEST_BASIS) + 1
     columns, worth, work = np.arange(width), np.zeros(width), np.zeros(1, np.int64)
     indices, values = np.zeros((2, depths, most), np.int64), np.zeros((2, depths, most))
-    sizes, inverse = np.zeros(depths, np.int64), np.empty((depths, most, most))
+    sizes, inverse = np.zeros(depths, np.int64), np.zeros((depths, most, most))
     return (
         Program(matrix, needs, columns, columns.copy(), worth, worth.copy(), work),
         Bases(sizes, indices[0], indices[1], inverse, values[0], values[1], np.zeros(most)),
@@ -62,12 +64,14 @@ def price(
     """The most that any set is worth, and the least that all periods must be worth together.
 
     This holds for any duals y ≥ 0: a set is worth y·column, and a schedule at least y·needs. The
-    second figure is lowered by far more than rounding can add, as no entry is above 1 in size.
+    second figure is lowered by more than rounding can add: no entry is above 1 in size, and a sum
+    of at most 257 products errs by less than 3e-14 of the sum of their sizes.
     """
     tight, duals, size = bases.tight[depth], bases.duals[depth], bases.sizes[depth]
     needed = 0.0
     for each in range(size):
-        duals[each] = max(duals[each], 0.0)
+        if not 0 < duals[each] < _LARGEST_DUAL:
+            duals[each] = 0.0
         need = program.needs[tight[each]]
         needed += duals[each] * (need - 1e-13 * (abs(need) + periods))
     _combine(program.matrix, tight, duals, size, width, program.worth)
