@@ -20,6 +20,8 @@ from chargesweep.schedulers.column_generation.relaxation import (
 
 _MOST_BRANCHED = 48
 """Chargers. With more, the few nodes that can be afforded prove nothing new."""
+_MOST_LISTED_SENSORS = 256
+"""The heaviest are kept: a harvest is computed for each of them under each set of chargers."""
 _NODE_CHARGERS = 250_000
 _MOST_NODES = 1_000_000
 """ROUNDING covers the error that so many updates of one matrix can gather."""
@@ -90,18 +92,33 @@ class Prover:
 
     def list_sets(self, weights: Floats) -> None:
         """For fixed phases only: the best of all sets of chargers, at these weights."""
-        matter = weights > 0
-        if not matter.any():
+        matter = np.argsort(-weights, kind="stable")[:_MOST_LISTED_SENSORS]
+        matter = matter[weights[matter] > 0]
+        if not len(matter):
             return
         instance, weights = self._instance, weights[matter] / weights[matter].sum()
         sensors = np.flatnonzero(self._needy)[matter]
         chargers = len(instance.chargers)
         on = np.arange(2**chargers)[:, None] >> np.arange(chargers) & 1
-        fields = on @ instance.amplitudes(instance.sensors[sensors])
-        harvests = instance.converted_mj(fields.real**2 + fields.imag**2)
+        amplitudes = instance.amplitudes(instance.sensors[sensors])
+        fields = on @ amplitudes
+        error_w = ROUNDING * np.abs(amplitudes).sum(axis=0) ** 2
+        harvests = _most_mj(instance, fields.real**2 + fields.imag**2, error_w)
         most = (np.minimum(harvests / instance.need_mj[sensors], 1) @ weights).max()
         allowance = ROUNDING * (weights @ self._in_phase[matter])
         self.bound = max(self.bound, math.ceil(1 / (most + allowance)))
+
+
+def _most_mj(instance: Instance, received_w: Floats, error_w: Floats) -> Floats:
+    """The most that a period yields within an error of each input, for a table may jump there."""
+    low_w, high_w, harvester = received_w - error_w, received_w + error_w, instance.harvester
+    most = instance.converted_mj(high_w)
+    if harvester is not None:
+        np.maximum(most, instance.converted_mj(low_w), out=most)
+        rows_w = harvester.input_w
+        at_row = np.searchsorted(rows_w, low_w) < np.searchsorted(rows_w, high_w, side="right")
+        most[at_row] = harvester.best_output(high_w[at_row]) * (instance.physics.period_s * 1e3)
+    return most
 
 
 def _best_efficiency(harvester: Harvester, in_phase_w: Floats) -> Floats:

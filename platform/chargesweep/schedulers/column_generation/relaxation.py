@@ -10,21 +10,29 @@ ROUNDING = 1e-8
 """Allowance for floating-point error, as a share of the yield with all chargers in phase."""
 _RATE = 0.5
 _LEAST_WEIGHT = 1e-4
+_CHECK_ROUNDS = 12
 
 
 def relaxed_periods(amplitudes: Complexes, known: int, rounds: int) -> float:
     """No fewer periods give every sensor a total |field|² of 1. Rows are sensors.
 
-    Gives up with 0 once it is clear that the result would not exceed ``known``.
+    It stops once more rounds could not raise the result, or ``known``, to the next whole number.
     """
     sensors, chargers = amplitudes.shape
     vectors, weights = unit_vectors(chargers), np.full(sensors, 1 / sensors)
     strengths, settled = np.abs(amplitudes) ** 2, np.zeros(sensors)
+    most = np.inf
     for done in range(rounds):
         fields = amplitudes @ vectors
         powers = (fields.real**2 + fields.imag**2).sum(axis=1)
-        if powers.min() * known >= 1:
+        # These vectors solve the relaxation in so many periods, so it can prove no more.
+        most = min(most, np.ceil(1 / (powers.min() + 1e-300)))
+        if most <= known:
             return 0.0
+        if (done + 1) % _CHECK_ROUNDS == 0 and (most - 1) * (weights @ powers) < 1:
+            weighted = amplitudes * np.sqrt(weights / weights.sum())[:, None]
+            if (periods := 1 / _most_yield(weighted, vectors, _CHECK_ROUNDS)) > most - 1:
+                return periods
         # Multiplicative weights: the sensors that get least come to count most.
         weights *= np.clip(weights @ powers / (powers + 1e-300), 0.1, 2) ** _RATE
         weights = np.maximum(weights / weights.sum(), _LEAST_WEIGHT / sensors)

@@ -19,7 +19,11 @@ _MOST_ROWS = 150
 """Sensors in an LP. Its columns are dense, so beyond this it costs more than it gains."""
 _LONG_PERIODS = 100
 """If the first plan is this long, the LP and the dive are quicker than shrinking it."""
-_ROUNDS, _FAILURES = 40, 8
+_ROUNDS = 40
+_FEWEST_WEIGHINGS, _MOST_WEIGHINGS = 20, 60
+"""Rounds of the bound's LP. A long plan gets more: there, finer weights prove whole periods."""
+_FAILURES, _FEWEST_FAILURES = 16, 3
+"""Attempts at one period fewer. The longer a proof seemed near, the fewer of them are made."""
 
 
 def search(
@@ -49,6 +53,7 @@ def search(
             floor = math.ceil(mix.periods.sum() * 0.99)
     plan = shrinker.shrink(task, plan, max(floor, prover.bound), failures=1)
 
+    failures = _FAILURES * effort
     if plan.periods > prover.bound and (prover.nodes_left or listed):
         weights, seeds = (
             shrinker.bottlenecks(task, plan) if mix is None else (mix.prices, mix.settings)
@@ -59,6 +64,8 @@ def search(
             prover.branch(weights, plan.periods, share=0.1)
             if plan.periods > prover.bound and lp_pays:
                 phasors = task.phasors(np.concatenate([seeds, plan.settings[:_MOST_ROWS]]))
-                weigh_and_branch(prover, phasors, plan.periods, rounds)
-    plan = shrinker.shrink(task, plan, max(floor, prover.bound), math.ceil(_FAILURES * effort))
+                weighings = math.ceil(min(_FEWEST_WEIGHINGS + plan.periods, _MOST_WEIGHINGS) * effort)
+                left = weigh_and_branch(prover, phasors, plan.periods, weighings)
+                failures = max(failures * left / weighings, _FEWEST_FAILURES * effort)
+    plan = shrinker.shrink(task, plan, max(floor, prover.bound), math.ceil(failures))
     return plan, prover.bound

@@ -28,24 +28,24 @@ class Shrinker:
 
     def shrink(self, task: Task, plan: Plan, floor: int, failures: int) -> Plan:
         """The shortest plan found, down to ``floor`` or until one period fewer fails so often."""
-        drop = plan.periods
+        drop, stuck = plan.periods, None
         while plan.periods > floor and failures and self.moves_left > 0:
             drop = max(1, min(drop, (plan.periods - floor) // 2))
-            trial = self.refit(task, plan, plan.periods - drop)
-            if trial is not None:
-                plan, drop = trial, 2 * drop
+            # A plan has only as many ways to lose a period as it has periods, and those soon fail.
+            periods = plan.periods - drop
+            trial = self._loosened(plan, periods) if stuck is None else self._shaken(task, stuck)
+            if self._fills(task, trial, plan.periods):
+                plan, drop, stuck = trial, 2 * drop, None
             elif drop > 1:
                 drop //= 3
             else:
-                failures -= 1
+                failures, stuck = failures - 1, trial
         return plan
 
     def refit(self, task: Task, plan: Plan, periods: int) -> Plan | None:
         """A plan like this one that fills every sensor in ``periods``, if one attempt finds it."""
         trial = self._loosened(plan, periods)
-        margin = _MARGIN_PERIODS * max(plan.periods - periods, 1) / max(plan.periods, periods)
-        full, _ = self._repair(task, trial, min(margin, 0.04), _SWEEPS)
-        return trial if full else None
+        return trial if self._fills(task, trial, plan.periods) else None
 
     def bottlenecks(self, task: Task, plan: Plan) -> tuple[Floats, Ints]:
         """Weights of the sensors that stand in the way of a shorter plan, and settings for them.
@@ -68,6 +68,18 @@ class Shrinker:
         plan = plan.scaled(periods, self._rng).used()
         peeled = plan.scaled(self.most_steps - len(plan.repeats), self._rng)
         return Plan(plan.settings, plan.repeats - peeled.repeats).used() + peeled.singly()
+
+    def _shaken(self, task: Task, plan: Plan) -> Plan:
+        """A copy with one of its shortest steps drawn afresh."""
+        step = self._rng.choice(np.flatnonzero(plan.repeats == plan.repeats.min()))
+        settings = plan.settings.copy()
+        settings[step] = self._rng.integers(task.off + 1, size=task.chargers)
+        return Plan(settings, plan.repeats)
+
+    def _fills(self, task: Task, trial: Plan, before: int) -> bool:
+        """Retune in place a trial that was made from a plan of ``before`` periods."""
+        margin = _MARGIN_PERIODS * max(before - trial.periods, 1) / max(before, trial.periods)
+        return self._repair(task, trial, min(margin, 0.04), _SWEEPS)[0]
 
     def _repair(self, task: Task, plan: Plan, margin: float, sweeps: int) -> tuple[bool, Floats]:
         # A move costs more on a finer grid; a coarser one saves little.

@@ -23,21 +23,23 @@ _PROMISING = 1.004
 """Branching starts once pricing suggests this much room: with less, its tree grows too large."""
 
 
-def weigh_and_branch(prover: Prover, phasors: Complexes, goal: int, rounds: int) -> None:
-    """Raise the prover's bound towards ``goal``. ``phasors`` are settings that fill all sensors."""
+def weigh_and_branch(prover: Prover, phasors: Complexes, goal: int, rounds: int) -> int:
+    """Raise the prover's bound towards ``goal``, and return how many of the rounds are left.
+
+    ``phasors`` are settings that fill all sensors.
+    """
     amplitudes, thresholds = np.ascontiguousarray(prover.amplitudes), prover.thresholds
     rng, nudge = np.random.default_rng(0), unit_vectors(phasors.shape[1])
     columns = phasors[:, :, None] * np.eye(nudge.shape[1])[0]
     master = Master(len(thresholds))
     master.add(_shares(amplitudes, thresholds, columns))
     best_weights, best_periods = master.prices, 0.0
-    for _ in range(rounds):
-        if not master.solve():
-            return
+    while rounds and master.solve():
         periods = master.periods.sum()
-        goal = min(goal, math.ceil(periods))
+        goal = min(goal, math.ceil(periods / _PROMISING))
         if goal <= prover.bound:
-            return
+            return rounds
+        rounds -= 1
         turns = rng.random((_RANDOM_STARTS, *nudge.shape))
         found = np.concatenate(
             [columns[master.used] + _NUDGE * nudge, np.exp(2j * np.pi * turns), [prover.vectors]]
@@ -48,7 +50,7 @@ def weigh_and_branch(prover: Prover, phasors: Complexes, goal: int, rounds: int)
         if provable > (goal - 1) * _PROMISING:
             prover.branch(master.prices, goal)
             if prover.bound >= goal or not prover.nodes_left:
-                return
+                return rounds
         elif provable > best_periods:
             best_weights, best_periods = master.prices, provable
         better = master.worth_adding(shares)
@@ -57,6 +59,7 @@ def weigh_and_branch(prover: Prover, phasors: Complexes, goal: int, rounds: int)
         master.add(shares[better])
         columns = np.concatenate([columns, found[better]])
     prover.branch(best_weights, min(goal, math.ceil(best_periods)))
+    return rounds
 
 
 @kernel
