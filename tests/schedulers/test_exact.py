@@ -122,9 +122,9 @@ class AfterLooks(Deadline):
         self.looks = looks
 
     @property
-    def left_s(self):
+    def passed(self):
         self.looks -= 1
-        return float(self.looks >= 0)
+        return self.looks < 0
 
 
 def test_wherever_it_is_stopped_its_schedule_is_valid_and_its_bound_true():

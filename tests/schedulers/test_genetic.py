@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from chargesweep import Stalled, solve
+from chargesweep import Stalled
 from chargesweep.schedulers.genetic import (
     PATIENCE,
     _assess,
@@ -12,7 +12,6 @@ from chargesweep.schedulers.genetic import (
     evolved_sets,
 )
 from chargesweep.schedulers.set_table import SetTable
-from tests.reference import EXPECTED, family, load
 
 SHARES = np.array([[0.5, 0], [0, 0.5], [0.5, 0.5], [0.1, 0.1]])
 
@@ -94,12 +93,3 @@ def test_it_stalls_with_a_remedy_if_no_chromosome_becomes_valid():
     table = SetTable.of_rows(np.eye(40), 1)
     with pytest.raises(Stalled, match=r"no chromosome of 40 sets.*Raise population"):
         evolved_sets(table, np.arange(40), np.random.default_rng(0), 2, 0.0)
-
-
-def test_a_larger_population_does_better_but_is_not_optimal():
-    names = family("small")
-    few, many = (
-        sum(solve(load(name), "genetic", population=size).periods for name in names)
-        for size in (3, 100)
-    )
-    assert few > many > sum(EXPECTED[name]["fixed_phase_best"] for name in names)

@@ -13,12 +13,8 @@ class Deadline:
         self._end = time.perf_counter() - compile_clock.total_s + limit_s
 
     @property
-    def left_s(self) -> float:
-        return max(self._end + compile_clock.total_s - time.perf_counter(), 0.0)
-
-    @property
     def passed(self) -> bool:
-        return not self.left_s
+        return time.perf_counter() - compile_clock.total_s >= self._end
 
 
 NEVER = Deadline(math.inf)
