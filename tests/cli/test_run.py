@@ -53,6 +53,16 @@ def test_the_table_agrees_with_the_csv_and_a_second_run_computes_nothing(local, 
     assert (again.stdout, "0 computed, 72 reused" in again.stderr) == (first.stdout, True)
 
 
+def test_a_sweep_with_errors_shows_what_they_do(local, tmp_path):
+    vary = {"position_error_m": [0, 0.1]}
+    spec = spec_file(tmp_path, algorithms=["weight-greedy"], repetitions=2, vary=vary)
+    table = run("run", spec, env=local.env).stdout
+    header, *rows = (re.split(r"\s{2,}", line.strip()) for line in table.splitlines())
+    exact, shifted = (dict(zip(header, row, strict=False)) for row in rows)
+    assert float(exact["share_full"]) == 1 > float(shifted["share_full"])
+    assert float(exact["looped_periods"]) == float(exact["periods"])
+
+
 def test_failed_runs_give_their_reason_and_exit_1(local, tmp_path):
     (tmp_path / "plugin.py").write_text(PLUGIN)
     site = {"chargers": [[0, 0]], "sensors": [[3, 0], [1, 1]]}

@@ -5,6 +5,7 @@ from chargesweep.services import set_up_logging
 
 worker_class = "gthread"
 threads = 8
+limit_request_line = 8190  # The most that gunicorn allows: a view can name many long labels.
 graceful_timeout = 3
 timeout = 120
 loglevel = "warning"

@@ -32,6 +32,7 @@ _ERRORS = {
     404: "No such sweep, run, file or token.",
     409: "It does not fit the present state.",
     413: f"Larger than {MAX_BYTES // 10**6} MB.",
+    414: "The address is longer than 8 kB. This answer alone is not JSON.",
     415: "Not sent as JSON.",
     422: "Bad input; `field` says where.",
     503: "The database cannot be reached just now.",
@@ -75,6 +76,8 @@ def document() -> Schema:
         paths.setdefault(_VARIABLE.sub(r"{\2}", rule.rule), {})[operation.method.lower()] = (
             described
         )
+    error: Schema = {"application/json": {"schema": found["", "serialization"]}}
+    page: Schema = {"text/html": {}, "text/plain": {}}
     return {
         "openapi": "3.1.0",
         "info": {"title": "chargesweep", "version": __version__, "description": _ABOUT},
@@ -85,10 +88,8 @@ def document() -> Schema:
             "schemas": schemas,
             "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
             "responses": {
-                str(status): {
-                    "description": meaning,
-                    "content": {"application/json": {"schema": found["", "serialization"]}},
-                }
+                # gunicorn sends the 414 itself.
+                str(status): {"description": meaning, "content": page if status == 414 else error}
                 for status, meaning in _ERRORS.items()
             },
         },

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from chargesweep.errors import InputError
@@ -32,7 +33,7 @@ class Check:
     def settled(self) -> dict[str, str]:
         return settled_by(self.site)
 
-    @property
+    @cached_property
     def map(self) -> SiteMap | None:
         """The real points. Once there is a plan, with those of its first deployment."""
         site = self.plan.site if self.plan else self.site

@@ -69,7 +69,7 @@ function settle(command, newRow) {
   if (verb === "add-axis" || verb === "add-variant") newRow?.querySelector(".field :is(select, input)").focus();
   if (verb === "remove-axis") form.querySelector("#add-axis").focus();
   if (verb === "submit" || verb === "show-fields") {
-    pointAt(form.querySelector("[data-points-at]")?.dataset.pointsAt);
+    pointAt(form.querySelector(".error [data-points-at]")?.dataset.pointsAt);
   }
 }
 

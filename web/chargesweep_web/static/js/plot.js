@@ -5,6 +5,7 @@ import { fitAxes } from "./ticks.js";
 const Plotly = window.Plotly;
 const ENTITIES = { "&": "&amp;", "<": "&lt;", ">": "&gt;", "\n": "<br>" };
 const AXES = ["xaxis", "yaxis"];
+const DOUBLE_CLICK_MS = 300;
 
 /** plotly reads tags and entities in every text, so all text goes through here. */
 export const plain = (text) => String(text).replace(/[&<>\n]/g, (character) => ENTITIES[character]);
@@ -96,6 +97,7 @@ export class Plot {
     displaylogo: false,
     displayModeBar: true,
     doubleClick: false,
+    doubleClickDelay: DOUBLE_CLICK_MS,
     showTips: false,
     showAxisRangeEntryBoxes: false,
     modeBarButtons: [
@@ -111,8 +113,16 @@ export class Plot {
 
   #listen() {
     this.#listening = true;
-    this.container.on("plotly_click", ({ points: [point] }) => this.onClick(point));
-    this.container.on("plotly_doubleclick", () => this.#reset());
+    // A double-click resets the zoom, and must not also open the mark that it happens to hit.
+    let click;
+    this.container.on("plotly_click", ({ points: [point], event }) => {
+      clearTimeout(click);
+      if (!(event?.detail > 1)) click = setTimeout(() => this.onClick(point), DOUBLE_CLICK_MS);
+    });
+    this.container.on("plotly_doubleclick", () => {
+      clearTimeout(click);
+      this.#reset();
+    });
     this.container.on("plotly_relayout", (changes) => {
       const keys = Object.keys(changes);
       const moved = AXES.filter((name) => keys.some((key) => key.startsWith(`${name}.range`)));

@@ -12,10 +12,18 @@ export function fitAxes(layout) {
     const axis = layout[name];
     const length = size - FRAME_PX[name];
     axis.title.text = wrapped(axis.title.text, length / LETTER_PX);
+    if (zoomedPastTicks(axis)) axis.tickvals = axis.ticktext = undefined;
     if (axis.type !== "log" || !axis.range || axis.tickvals) continue;
     const room = (texts) => (name === "xaxis" ? LETTER_PX * (1 + Math.max(...texts.map(letters))) : LINE_PX);
     Object.assign(axis, logTicks(axis.range, length, room));
   }
+}
+
+/** A numeric axis has a tick at each of the sweep's values, and a zoom can leave none in view. */
+function zoomedPastTicks({ type, range, tickvals, ticktext }) {
+  if (!range || !(tickvals?.length > 1) || tickvals.some((value, index) => value !== Number(ticktext[index]))) return false;
+  const places = type === "log" ? tickvals.map(Math.log10) : tickvals;
+  return places.filter((place) => place >= range[0] && place <= range[1]).length < 2;
 }
 
 function logTicks(range, length, room) {
