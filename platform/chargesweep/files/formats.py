@@ -33,8 +33,8 @@ def tables_in(data: bytes, name: str, source: str | None = None) -> list[Table]:
     tables = [with_units_in_header(table) for table in _tables(data, name, source) if table.rows]
     if not tables:
         raise InputError(
-            "holds no rows of numbers. A position file has an x and a y for each point, "
-            "such as the lines x,y and 1.5,2."
+            "holds no rows of numbers. Each row needs at least two, such as 1.5,2, with any "
+            "units in the header."
         )
     return tables
 

@@ -57,16 +57,17 @@ def report(database: Database, batch: Batch, news: Report) -> bool:
             ends = _store(connection, batch.plan, worker_id, news.finished)
             ends += _requeue(connection, news.handed_back, refund=1)
             ends += _requeue(connection, news.lost, refund=0)
-            work = {"computed": len(news.finished), "work_s": news.worked_s}
-            move(connection, batch.lane_id, Status.RUNNING, ends, **work)
-            owner = users.update().where(users.c.id == batch.owner_id)
-            connection.execute(owner.values(share_s=users.c.share_s + news.worked_s))
             renewal = (
                 batches.update()
                 .values(reports=reports + 1, size=batches.c.size - len(ends))
                 .values(expires_at=Now() + batch.claimant.lease_s)
             )
             connection.execute((batches.delete() if news.last else renewal).where(mine))
+            # Last, since every worker on this sweep needs these two rows.
+            work = {"computed": len(news.finished), "work_s": news.worked_s}
+            move(connection, batch.lane_id, Status.RUNNING, ends, **work)
+            owner = users.update().where(users.c.id == batch.owner_id)
+            connection.execute(owner.values(share_s=users.c.share_s + news.worked_s))
     return bool(state != "cancelled")
 
 
