@@ -22,8 +22,8 @@ _LONG_PERIODS = 100
 _ROUNDS = 40
 _FEWEST_WEIGHINGS, _MOST_WEIGHINGS = 20, 60
 """Rounds of the bound's LP. A long plan gets more: there, finer weights prove whole periods."""
-_FAILURES, _FEWEST_FAILURES = 16, 3
-"""Attempts at one period fewer. The longer a proof seemed near, the fewer of them are made."""
+_LAST_SWEEPS, _FEWEST_SWEEPS = 800, 150
+"""For the last attempts at one period fewer. The longer a proof seemed near, the fewer remain."""
 
 
 def search(
@@ -51,9 +51,9 @@ def search(
         if mix.converged:
             # No proof, since pricing may have missed a setting, but it is no use searching lower.
             floor = math.ceil(mix.periods.sum() * 0.99)
-    plan = shrinker.shrink(task, plan, max(floor, prover.bound), failures=1)
+    plan = shrinker.shrink(task, plan, max(floor, prover.bound))
 
-    failures = _FAILURES * effort
+    sweeps = _LAST_SWEEPS * effort
     if plan.periods > prover.bound and (prover.nodes_left or listed):
         weights, seeds = (
             shrinker.bottlenecks(task, plan) if mix is None else (mix.prices, mix.settings)
@@ -64,8 +64,10 @@ def search(
             prover.branch(weights, plan.periods, share=0.1)
             if plan.periods > prover.bound and lp_pays:
                 phasors = task.phasors(np.concatenate([seeds, plan.settings[:_MOST_ROWS]]))
-                weighings = math.ceil(min(_FEWEST_WEIGHINGS + plan.periods, _MOST_WEIGHINGS) * effort)
+                weighings = math.ceil(
+                    min(_FEWEST_WEIGHINGS + plan.periods, _MOST_WEIGHINGS) * effort
+                )
                 left = weigh_and_branch(prover, phasors, plan.periods, weighings)
-                failures = max(failures * left / weighings, _FEWEST_FAILURES * effort)
-    plan = shrinker.shrink(task, plan, max(floor, prover.bound), math.ceil(failures))
+                sweeps = max(sweeps * left / weighings, _FEWEST_SWEEPS * effort)
+    plan = shrinker.shrink(task, plan, max(floor, prover.bound), math.ceil(sweeps))
     return plan, prover.bound

@@ -9,9 +9,14 @@ from chargesweep.schedulers.compiling import kernel
 from chargesweep.schedulers.kernels import harvest
 
 _SWEEPS = 50
-"""For one attempt. Beyond this, a fresh attempt succeeds more often than a longer one."""
-_RATE = 0.6
-"""The share of a sensor's shortfall by which its aim rises after a sweep."""
+"""For a first attempt, which starts from a plan that is nearly right."""
+_COOLING_SWEEPS = 8
+"""For a later attempt, for each charger."""
+_STEADY, _COOLING = (0.6, 0.6), (1.8, 0.2)
+"""The share of a sensor's shortfall by which its aim rises after the first and the last sweep.
+
+Above 1 the aims overshoot, which throws the plan out of poor local optima.
+"""
 _MARGIN_PERIODS = 0.15
 """Aiming a little too high makes the descent cross the needs, and not creep up to them."""
 _FINE_STEPS = 24
@@ -26,26 +31,36 @@ class Shrinker:
         self.most_steps = min(max(5_000_000 // pairs, 8), 96)
         self.moves_left = effort * max(1e9, 200 * pairs)
 
-    def shrink(self, task: Task, plan: Plan, floor: int, failures: int) -> Plan:
-        """The shortest plan found, down to ``floor`` or until one period fewer fails so often."""
+    def shrink(self, task: Task, plan: Plan, floor: int, sweeps: int = _SWEEPS) -> Plan:
+        """The shortest plan found, down to ``floor``.
+
+        It gives up once so many sweeps have gone into failed attempts at one period fewer.
+        """
         drop, stuck = plan.periods, None
-        while plan.periods > floor and failures and self.moves_left > 0:
+        while plan.periods > floor and sweeps > 0 and self.moves_left > 0:
             drop = max(1, min(drop, (plan.periods - floor) // 2))
-            # A plan has only as many ways to lose a period as it has periods, and those soon fail.
-            periods = plan.periods - drop
-            trial = self._loosened(plan, periods) if stuck is None else self._shaken(task, stuck)
-            if self._fills(task, trial, plan.periods):
+            margin = _margin(plan.periods, plan.periods - drop)
+            if stuck is None:
+                trial, length = self._loosened(plan, plan.periods - drop), _SWEEPS
+                full, _ = self._repair(task, trial, margin, length)
+            else:
+                # A plan has few ways to lose a period, so a new attempt would repeat an old one.
+                trial = self._shaken(task, stuck)
+                length = min(sweeps, max(_COOLING_SWEEPS * task.chargers, _SWEEPS))
+                full, _ = self._repair(task, trial, margin / 2, length, _COOLING)
+            if full:
                 plan, drop, stuck = trial, 2 * drop, None
             elif drop > 1:
                 drop //= 3
             else:
-                failures, stuck = failures - 1, trial
+                sweeps, stuck = sweeps - length, trial
         return plan
 
     def refit(self, task: Task, plan: Plan, periods: int) -> Plan | None:
         """A plan like this one that fills every sensor in ``periods``, if one attempt finds it."""
         trial = self._loosened(plan, periods)
-        return trial if self._fills(task, trial, plan.periods) else None
+        full, _ = self._repair(task, trial, _margin(plan.periods, periods), _SWEEPS)
+        return trial if full else None
 
     def bottlenecks(self, task: Task, plan: Plan) -> tuple[Floats, Ints]:
         """Weights of the sensors that stand in the way of a shorter plan, and settings for them.
@@ -76,20 +91,27 @@ class Shrinker:
         settings[step] = self._rng.integers(task.off + 1, size=task.chargers)
         return Plan(settings, plan.repeats)
 
-    def _fills(self, task: Task, trial: Plan, before: int) -> bool:
-        """Retune in place a trial that was made from a plan of ``before`` periods."""
-        margin = _MARGIN_PERIODS * max(before - trial.periods, 1) / max(before, trial.periods)
-        return self._repair(task, trial, min(margin, 0.04), _SWEEPS)[0]
-
-    def _repair(self, task: Task, plan: Plan, margin: float, sweeps: int) -> tuple[bool, Floats]:
+    def _repair(
+        self,
+        task: Task,
+        plan: Plan,
+        margin: float,
+        sweeps: int,
+        rates: tuple[float, float] = _STEADY,
+    ) -> tuple[bool, Floats]:
         # A move costs more on a finer grid; a coarser one saves little.
         moves = plan.settings.size * task.sensors * max(task.off / 32, 1)
-        sweeps = int(min(sweeps, self.moves_left / (2 * moves) + 2))
+        sweeps = int(min(sweeps, max(self.moves_left, 0) / (2 * moves) + 2))
         aims = np.zeros(task.sensors)
         physics = (task.real, task.imag, task.threshold, task.curve, task.grid)
-        used = _sweep(*physics, task.need, plan.settings, plan.repeats, aims, margin, sweeps)
+        each_rate = np.linspace(*rates, sweeps)
+        used = _sweep(*physics, task.need, plan.settings, plan.repeats, aims, margin, each_rate)
         self.moves_left -= moves * (used or sweeps)
         return used > 0, aims
+
+
+def _margin(before: int, after: int) -> float:
+    return min(_MARGIN_PERIODS * max(before - after, 1) / max(before, after), 0.04)
 
 
 @kernel
@@ -104,7 +126,7 @@ def _sweep(
     repeats: Ints,
     aims: Floats,
     margin: float,
-    sweeps: int,
+    rates: Floats,
 ) -> int:
     """Retune ``settings`` in place. Returns the sweeps that it took to fill all sensors, or 0.
 
@@ -119,7 +141,7 @@ def _sweep(
         missing[sensor], weights[sensor] = need[sensor], 1 / (need[sensor] * need[sensor])
     for row in range(len(settings)):
         _charge(missing, fields[row], repeats[row], threshold, curve)
-    for sweep in range(sweeps):
+    for sweep in range(len(rates)):
         for row in range(len(settings)):
             field, repeat = fields[row], repeats[row]
             _charge(missing, field, -repeat, threshold, curve)
@@ -129,7 +151,7 @@ def _sweep(
             if _charge(missing, field, repeat, threshold, curve):
                 return sweep + 1
         for sensor in range(sensors):
-            raised = aims[sensor] + _RATE * (missing[sensor] / need[sensor] + margin)
+            raised = aims[sensor] + rates[sweep] * (missing[sensor] / need[sensor] + margin)
             aims[sensor] = raised if raised > 0 else 0.0
     return 0
 
