@@ -45,6 +45,14 @@ def test_batches_grow_for_quick_runs_and_stay_single_for_slow_ones(database):
         control.cancel(database, sweep_id)
 
 
+def test_the_last_runs_are_shared_among_the_slots(database):
+    worker, _ = claimant(database), submit(database, repetitions=29)
+    for _ in range(2):
+        batch = claim(database, worker)
+        report(database, batch, solved(batch, 0.049 * len(batch.runs)))
+    assert [len(claim(database, worker).runs) for _ in range(3)] == [15, 2, 1]
+
+
 def test_a_report_sent_twice_counts_once(database):
     sweep_id = submit(database)
     batch = claim(database, claimant(database))

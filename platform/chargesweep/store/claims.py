@@ -78,7 +78,7 @@ def _waiting_lanes() -> sa.Select[Any]:
     return (
         sa.select(lanes.c.id, lanes.c.sweep_id, lanes.c.queued, lanes.c.computed, lanes.c.work_s)
         .add_columns(sweeps.c.owner_id, (sweeps.c.expanded < sweeps.c.total).label("growing"))
-        .add_columns(share.label("share_s"))
+        .add_columns(share.label("share_s"), in_hand.label("in_hand"))
         .select_from(lanes.join(sweeps).join(users))
         .where(lanes.c.queued > 0, sweeps.c.state == "active")
         .where(lanes.c.requirement.in_(sa.bindparam("requirements", expanding=True)))
@@ -139,9 +139,13 @@ def _lanes_in_turn(database: Database, requirements: Sequence[str]) -> Sequence[
 
 
 def _batch_size(lane: sa.Row[Any]) -> int:
-    """Grows with the evidence, since a lane's first runs may be its cheapest."""
+    """Grows with the evidence, since a lane's first runs may be its cheapest.
+
+    It shrinks again towards the lane's end, so that the slots finish together.
+    """
     expected = BATCH_S * lane.computed / max(lane.work_s, 1e-9)
-    return max(1, int(min(expected, 8 * lane.computed, MOST_IN_BATCH)))
+    even_part = max(lane.queued / (lane.in_hand + 1), expected / 8)
+    return max(1, int(min(expected, even_part, 8 * lane.computed, MOST_IN_BATCH)))
 
 
 def _claim_from(connection: sa.Connection, lane: sa.Row[Any], claimant: Claimant) -> Batch | None:
