@@ -8,6 +8,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from chargesweep.store import schema
 from chargesweep.store.database import Database
+from tests.support import wheels
 from tests.support.servers import Postgres
 from tests.support.stacks import Local, Team
 
@@ -55,3 +56,8 @@ def local(tmp_path_factory):
     """One `chargesweep up` that many tests share, so none may assume that it is empty."""
     with closing(Local(tmp_path_factory.mktemp("local"), "--workers", 2)) as stack:
         yield stack
+
+
+@pytest.fixture(scope="session")
+def installed(tmp_path_factory):
+    return wheels.install(tmp_path_factory.mktemp("wheel"))

@@ -1,45 +1,14 @@
-"""The built wheel, away from the checkout. Its dependencies are this environment's."""
+"""The built wheel, away from the checkout."""
 
 import csv
 import subprocess
 import sys
-import sysconfig
-import venv
 from contextlib import closing
-from pathlib import Path
 
 import httpx
-import pytest
 
-from tests.support import ROOT
 from tests.support.processes import environment
 from tests.support.stacks import Local
-
-
-@pytest.fixture(scope="module")
-def installed(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("wheel")
-    build = [sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, ROOT]
-    subprocess.run(build, check=True, capture_output=True)
-    venv.create(folder / "venv", symlinks=True)
-    python = folder / "venv/bin/python"
-    install = [
-        sys.executable,
-        "-m",
-        "pip",
-        "--python",
-        python,
-        "install",
-        "--no-deps",
-        "--no-index",
-    ]
-    subprocess.run([*install, *folder.glob("*.whl")], check=True, capture_output=True)
-    # A path in a .pth file is not searched for further .pth files, so the checkout stays unseen.
-    (packages,) = folder.glob("venv/lib/*/site-packages")
-    (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
-    where = [python, "-c", "import chargesweep_web; print(chargesweep_web.__file__)"]
-    assert Path(subprocess.check_output(where, text=True, cwd=folder)).is_relative_to(packages)
-    return folder / "venv/bin/chargesweep"
 
 
 def test_run_and_up(installed, tmp_path):

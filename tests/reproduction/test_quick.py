@@ -12,7 +12,6 @@ from click.testing import CliRunner
 from chargesweep.cli import main
 from chargesweep.reproduction.claims import CLAIMS
 from chargesweep.reproduction.experiments import FIGURES, PRESETS
-from tests.installation.test_wheel import installed  # noqa: F401
 from tests.support.processes import Service, environment
 
 
@@ -21,7 +20,7 @@ def rows_of(path):
         return list(csv.DictReader(file))
 
 
-def test_it_resumes_and_writes_claims_that_follow_from_its_runs(installed, tmp_path):  # noqa: F811
+def test_it_resumes_and_writes_claims_that_follow_from_its_runs(installed, tmp_path):
     command, out = [installed, "reproduce", "--quick", "--out", "a/b"], tmp_path / "a/b"
     env = environment(home=tmp_path / "home") | {"NUMBA_CACHE_DIR": str(tmp_path / "numba")}
     first = Service(command, tmp_path / "first.log", env=env, cwd=tmp_path)
