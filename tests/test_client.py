@@ -1,4 +1,6 @@
+import re
 import threading
+from pathlib import Path
 
 import httpx
 import pandas as pd
@@ -58,6 +60,14 @@ def test_results_go_into_pandas_and_polars(client, tmp_path, capsys):
     means = list(own.groupby("chargers").periods.mean())
     assert [point["centre"] for point in series["points"]] == pytest.approx(means)
     assert client.comparison(sweep, baseline="random")["view"]["baseline"] == "random"
+
+
+def test_the_manuals_examples_run(client, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    manual = (Path(__file__).parents[1] / "docs" / "api.md").read_text()
+    exec("".join(re.findall(r"(?s)```python\n(.*?)```", manual)), {})
+    assert "At chargers = 12, weight-greedy" in capsys.readouterr().out
+    assert (tmp_path / "periods.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_the_servers_errors_come_back_as_the_same_classes(client, tmp_path):

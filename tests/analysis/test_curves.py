@@ -119,6 +119,14 @@ def test_an_algorithm_with_nothing_at_a_point_leaves_the_others_alone(status, sa
     assert said in notes(chart)
 
 
+def test_a_sweep_that_has_not_begun_is_not_called_unsolved():
+    named = sweep()
+    end(named, np.s_[:], Status.QUEUED)
+    assert "No run has ended yet" in notes(curves([named], View()))
+    end(named, np.s_[0], Status.FAILED)
+    assert "Nothing to draw" in notes(curves([named], View()))
+
+
 def test_never_is_counted_and_stays_strict_json():
     named = sweep(fixed={"position_error_m": 0.01})
     named.results.values["looped_periods"][:, 0, 0] = [*range(1, 8), *[np.inf] * 3]

@@ -18,7 +18,7 @@ SPEC = {
 }
 SCREENS = {
     "desktop-light": {},
-    "phone-dark": {"viewport": {"width": 360, "height": 740}, "color_scheme": "dark"},
+    "phone-dark": {"width": 360, "color_scheme": "dark"},
 }
 
 
@@ -39,17 +39,18 @@ def test_text_stays_text_and_every_page_is_accessible(visiting, local, screen):
         "/workers": ["alive"],
     }
     for path, expected in texts.items():
-        page.goto(path)
+        visit.open(path)
         for text in expected:
             expect(page.locator("main")).to_contain_text(text)
         expect(page.locator(".plot:not(.js-plotly-plot)")).to_have_count(0)
         assert not page.locator("main :is(img, i, svg a)").count(), path
+        assert not visit.overprinted_ticks(), path
         visit.audit()
 
 
 def test_labels_in_charts_and_fields_stay_text(visit):
     page, sweep_id = visit.page, visit.finished(**SPEC)
-    page.goto("/")
+    visit.open("/")
     page.get_by_label("Search").fill("_%& &lt;")
     expect(page.locator("tbody tr", has_not_text=HOSTILE)).to_have_count(0)
     page.locator(f"#sweep-{sweep_id}").get_by_role("link", name=HOSTILE).click()
@@ -58,16 +59,16 @@ def test_labels_in_charts_and_fields_stay_text(visit):
     expect(page.locator("#metric-0 .point")).to_have_count(2)
     expect(visit.point_at("#metric-0", 0, 0)).to_contain_text(LABEL)
 
-    page.goto(f"/sweeps/{sweep_id}/runs/0")
+    visit.open(f"/sweeps/{sweep_id}/runs/0")
     expect(visit.point_at("field-map", 0, 0)).to_contain_text(f"sensor {HOSTILE} at (0, 0)")
-    page.goto(f"/sweeps/new?extend={sweep_id}")
+    visit.open(f"/sweeps/new?extend={sweep_id}")
     expect(page.get_by_label("Notes")).to_have_value(SPEC["notes"])
     expect(visit.point_at("site-map", 0, 0)).to_contain_text(HOSTILE)
 
 
 def test_the_theme_can_be_switched_and_is_remembered(visit):
     page = visit.page
-    page.goto(f"/sweeps/{visit.finished(**SPEC)}")
+    visit.open(f"/sweeps/{visit.finished(**SPEC)}")
     line = page.locator("#metric-0 .js-line").last
     expect(line).to_have_css("stroke", "rgb(0, 114, 178)")
     page.get_by_role("button", name="Switch between light and dark").click()

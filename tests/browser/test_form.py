@@ -15,11 +15,13 @@ def lab_file():
 
 def test_an_uploaded_site_gives_curves_against_the_number_of_chargers(visit):
     page, (points, motes) = visit.page, lab_file()
-    page.goto("/sweeps/new")
+    visit.open("/sweeps/new")
     page.get_by_text("Your own site").click()
     page.get_by_label("Sensors", exact=True).first.set_input_files(motes)
     expect(page.locator("#slot-sensors")).to_contain_text("54 sensors from motes.txt")
     assert visit.traces("site-map")["sensors"]["x"] == points[:, 0].tolist()
+    expect(page.locator("#uncovered")).to_contain_text("no single charger covers")
+    assert visit.traces("site-map")["uncovered"]["x"]
 
     page.get_by_label("Scale of sensors").fill("10")
     expect(page.locator("#summary")).to_contain_text("Out of reach in")
@@ -27,17 +29,18 @@ def test_an_uploaded_site_gives_curves_against_the_number_of_chargers(visit):
     visit.audit()
     page.get_by_text("Fixed parameters").click()
     page.get_by_label("Layout").select_option("grid")
-    page.get_by_label("Values of axis 1").fill("12, 16, 20")
+    page.get_by_label("Values of axis 1").fill("24, 30, 36")
     page.get_by_label("Repetitions", exact=True).fill("1")
     page.get_by_label("Scale of sensors").fill("")
     page.get_by_role("button", name="Start the sweep").click()
     expect(page.locator("#status")).to_have_text("finished")
     expect(page.locator("#outcomes")).to_have_text("6 solved")
-    assert visit.traces("#metric-0")["weight-greedy"]["x"] == [12, 16, 20]
+    assert visit.traces("#metric-0")["weight-greedy"]["x"] == [24, 30, 36]
 
     page.get_by_role("link", name="Extend").click()
     expect(page.locator("#slot-sensors")).to_contain_text("54 sensors from sweep")
-    page.get_by_label("Values of axis 1").fill("12, 16, 20, 24")
+    expect(page.locator("#uncovered")).to_have_count(0)
+    page.get_by_label("Values of axis 1").fill("24, 30, 36, 42")
     page.get_by_role("button", name="Start the sweep").click()
     expect(page.locator("#status")).to_have_text("finished")
     expect(page.locator("#progress")).to_contain_text("6 reused")
@@ -45,7 +48,7 @@ def test_an_uploaded_site_gives_curves_against_the_number_of_chargers(visit):
 
 def test_an_error_keeps_what_was_typed_and_points_at_its_field(visit):
     page = visit.page
-    page.goto("/sweeps/new")
+    visit.open("/sweeps/new")
     page.get_by_label("Name", exact=True).fill("Kept")
     page.get_by_text("Fixed parameters").click()
     page.get_by_label("Conversion efficiency").fill("25")

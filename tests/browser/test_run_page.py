@@ -17,7 +17,7 @@ def field(visit):
 def test_a_run_is_replayed_on_its_map_and_repeated_by_its_command(visit, tmp_path):
     algorithms = ["weight-greedy", {"name": "random", "beta": 0.5}]
     page, sweep_id = visit.page, visit.finished(algorithms=algorithms, repetitions=3, seed=7)
-    page.goto(f"/sweeps/{sweep_id}/runs")
+    visit.open(f"/sweeps/{sweep_id}/runs")
     page.get_by_role("link", name="Run 4").click()
     page.locator("#rivals").get_by_role("link", name="random (beta=0.5)").click()
     expect(page.locator("h1")).to_have_text("Run 5: random (beta=0.5)")
@@ -47,7 +47,7 @@ def test_a_run_is_replayed_on_its_map_and_repeated_by_its_command(visit, tmp_pat
 def test_an_unchargeable_run_shows_who_is_out_of_reach(visit):
     site = {"chargers": [[0, 0]], "sensors": [[1, 1], [90, 0]]}
     sweep_id = visit.finished(algorithms=["weight-greedy"], repetitions=1, site=site)
-    visit.page.goto(f"/sweeps/{sweep_id}/runs/0")
+    visit.open(f"/sweeps/{sweep_id}/runs/0")
     expect(visit.page.locator(".moment")).to_contain_text("There is no schedule")
     expect(visit.page.locator("#reason")).to_contain_text(re.compile(r"\(90, 0\)"))
     assert visit.traces("field-map")["out of reach"]["x"] == [90]

@@ -26,7 +26,7 @@ def test_one_click_on_an_empty_dashboard_draws_both_charts(visiting, tmp_path):
     with closing(Local(tmp_path, "--workers", 1)) as stack:
         visit = visiting(stack)
         page = visit.page
-        page.goto("/")
+        visit.open("/")
         visit.audit()
         page.get_by_role("button", name="Start this sweep").click()
         expect(page.locator("#status")).to_have_text("finished")
@@ -41,13 +41,13 @@ def test_one_click_on_an_empty_dashboard_draws_both_charts(visiting, tmp_path):
         page.get_by_label("Statistic").select_option("median")
         expect(page.locator("#alerts")).to_contain_text("The server does not answer")
         expect(page.locator("#metric-0 .point")).to_have_count(4 * 5)
+        page.goto("about:blank")
         visit.faults[:] = [fault for fault in visit.faults if "net::ERR_" not in fault]
-        page.close()
 
 
 def test_the_form_leads_to_charts_that_match_the_runs_csv(visit):
     page = visit.page
-    page.goto("/sweeps/new")
+    visit.open("/sweeps/new")
     page.get_by_label("Name", exact=True).fill("From the form")
     page.get_by_label("Repetitions", exact=True).fill("6")
     page.get_by_label("Values of axis 1").fill("8 to 16 by 4")
@@ -69,7 +69,7 @@ def test_the_form_leads_to_charts_that_match_the_runs_csv(visit):
 
 def test_the_view_lives_in_the_address(visit):
     page, sweep_id = visit.page, visit.finished(**GRID)
-    page.goto(f"/sweeps/{sweep_id}")
+    visit.open(f"/sweeps/{sweep_id}")
     runs = visit.downloaded_runs()
     expect(page.get_by_text("Held at capacity_mj = 2.")).to_be_visible()
     page.get_by_label("X axis").select_option("interference")
@@ -100,9 +100,19 @@ def test_the_view_lives_in_the_address(visit):
     expect(page.get_by_label("Lower bound", exact=True)).not_to_be_checked()
 
 
+def test_a_choice_made_before_the_scripts_arrive_is_not_lost(visit):
+    page, sweep_id, held = visit.page, visit.finished(**GRID), []
+    with page.route("**/live.js", lambda route: held.append(route)):
+        page.goto(f"{visit.url}/sweeps/{sweep_id}", wait_until="commit")
+        page.get_by_label("Statistic").select_option("median")
+        until(lambda: page.title() and held, what="the script's request")
+        held[0].continue_()
+    expect(page.get_by_text("Medians over")).to_be_visible()
+
+
 def test_a_point_leads_to_its_runs_and_the_charts_export(visit):
     page, sweep_id = visit.page, visit.finished(**GRID)
-    page.goto(f"/sweeps/{sweep_id}?at.capacity_mj=4")
+    visit.open(f"/sweeps/{sweep_id}?at.capacity_mj=4")
     card = page.locator("#card-runtime")
     card.locator(".menu summary").click()
     table = visit.download("Curves as CSV", card).path().read_text()
@@ -129,7 +139,7 @@ def test_a_point_leads_to_its_runs_and_the_charts_export(visit):
 def test_the_comparison_follows_its_baseline_and_an_overlay(visit):
     page, sweep_id = visit.page, visit.finished(**GRID)
     other = visit.finished(**GRID | {"algorithms": ["random"]})
-    page.goto(f"/sweeps/{sweep_id}?facet=none")
+    visit.open(f"/sweeps/{sweep_id}?facet=none")
     runs = visit.downloaded_runs()
     page.get_by_role("link", name="Comparison").click()
     page.get_by_label("Baseline").select_option("weight-greedy")
@@ -144,6 +154,7 @@ def test_the_comparison_follows_its_baseline_and_an_overlay(visit):
     expect(page.locator("#pairs-0 tbody")).to_have_count(4)
     for chart in ("#profiles-0", "#trade-offs-0"):
         assert list(visit.traces(chart)) == [*GRID["algorithms"], f"random (sweep {other})"]
+    assert not visit.overprinted_ticks()
     page.get_by_label("Baseline").select_option(f"random (sweep {other})")
     expect(page.locator("#pairs-0 h2")).to_contain_text("against random")
     page.get_by_label(f"Overlay sweep {other}").click()
@@ -152,10 +163,12 @@ def test_the_comparison_follows_its_baseline_and_an_overlay(visit):
 
 def test_watching_keeps_zoom_and_focus_and_the_owner_steers(visit):
     page = visit.page
-    long = {"repetitions": 200_000, "reuse": False, "vary": {"chargers": [8, 12, 16, 20]}}
+    # Large runs, so that the workers spend their time computing and not on the database.
+    long = {"repetitions": 20_000, "reuse": False, "vary": {"chargers": [8, 12, 16, 20]}}
+    long["fixed"] = {"sensors": 2000}
     sweep_id = visit.submit(name="Long", algorithms=["weight-greedy"], **long)
     try:
-        page.goto(f"/sweeps/{sweep_id}")
+        visit.open(f"/sweeps/{sweep_id}")
         expect(page.locator("#metric-0 .point")).to_have_count(4)
         expect(page.locator("#progress")).to_contain_text("left")
         visit.zoom("#metric-0")

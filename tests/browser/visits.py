@@ -10,13 +10,17 @@ from tests.support.processes import until
 
 
 class Visit:
-    def __init__(self, context, url):
-        self.page, self.url, self.faults = context.new_page(), url, []
+    def __init__(self, page, url):
+        self.page, self.url, self.faults = page, url, []
         self.api = httpx.Client(base_url=f"{url}/api/v1", trust_env=False, timeout=120)
-        self.page.on("console", self._heard)
-        self.page.on("pageerror", lambda error: self.faults.append(f"uncaught: {error}"))
-        self.page.on("dialog", self._alerted)
-        context.on("request", self._asked)
+        self._listeners = {
+            "console": self._heard,
+            "pageerror": lambda error: self.faults.append(f"uncaught: {error}"),
+            "dialog": self._alerted,
+            "request": self._asked,
+        }
+        for event, listener in self._listeners.items():
+            page.on(event, listener)
 
     def _heard(self, message):
         if message.type == "error":
@@ -31,8 +35,16 @@ class Visit:
             self.faults.append(f"another host: {request.url}")
 
     def close(self):
-        self.page.context.close()
+        """Leaves the tab with no page that polls, and nothing remembered."""
+        for event, listener in self._listeners.items():
+            self.page.remove_listener(event, listener)
+        self.page.evaluate("() => { try { localStorage.clear() } catch {} }")
+        self.page.goto("about:blank")
+        self.page.context.clear_cookies()
         self.api.close()
+
+    def open(self, path):
+        self.page.goto(self.url + path)
 
     def submit(self, **spec):
         return self.api.post("/sweeps", json=spec).raise_for_status().json()["id"]
@@ -82,6 +94,16 @@ class Visit:
         mark = self.page.locator(f"{chart} .scatterlayer .trace").nth(trace).locator(".point")
         mark.nth(index).hover(force=True)
         return self.page.locator(f"{chart} .hovertext")
+
+    def overprinted_ticks(self):
+        """The labels, of any axis, that run into the next."""
+        return self.page.evaluate("""() => [...document.querySelectorAll(".xtick, .ytick")]
+            .filter((tick) => {
+                const next = tick.nextElementSibling;
+                if (!next) return false;
+                const [a, b] = [tick, next].map((each) => each.getBoundingClientRect());
+                return a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+            }).map((tick) => tick.textContent)""")
 
     def audit(self):
         """No serious finding of axe-core, and nothing wider than the screen."""

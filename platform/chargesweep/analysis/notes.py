@@ -111,6 +111,8 @@ def _method(selection: Selection, points: list[Point]) -> Iterator[Note]:
         if max(sizes) >= fewest:
             text += f", with 95% {'t' if mean else 'order-statistic'} intervals"
         yield Note(text=text + (f"; an interval needs {fewest}." if min(sizes) < fewest else "."))
+    elif all(set(point.outcomes) == {Status.QUEUED} and not point.solved for point in points):
+        yield Note(text="No run has ended yet.")
     else:
         yield Note(text="Nothing to draw: no deployment is solved by all shown.", warning=True)
     if left_out := max((point.solved - point.n for point in points), default=0):

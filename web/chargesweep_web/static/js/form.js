@@ -1,8 +1,7 @@
 // The form for a new sweep. Each edit posts it, and the server's answer updates it in place.
 
-import { morph, resetFields } from "./morph.js";
-import { Failure, clear, parsed, report, request } from "./server.js";
-import "./site_map.js";
+import { changedField, morph, resetFields } from "./morph.js";
+import { Failure, clear, element, parsed, report, request } from "./server.js";
 
 const TYPING_MS = 250;
 
@@ -32,6 +31,14 @@ async function post(command) {
   const known = new Set(form.querySelectorAll(".axis, .entry"));
   morph(form, parsed(text).getElementById("editor"));
   settle(command, [...form.querySelectorAll(".axis, .entry")].find((row) => !known.has(row)));
+  loadMap();
+}
+
+/** plotly takes seconds to load on a slow machine, and only a form with a site needs it. */
+function loadMap() {
+  if (!form.querySelector("site-map") || document.getElementById("plotly")) return;
+  const onload = () => import("./site_map.js");
+  document.head.append(element("script", { id: "plotly", src: form.dataset.plotly, onload }));
 }
 
 /** The fields, and of the files only the one that the command reads. */
@@ -127,3 +134,6 @@ form.addEventListener("submit", (event) => {
 addEventListener("pageshow", () => {
   submitted = false;
 });
+
+loadMap();
+if (changedField(form)) send();

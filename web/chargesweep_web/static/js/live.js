@@ -1,7 +1,7 @@
 // Keeps #page equal to what the server renders for the present address. It polls while the page
 // has data-refresh-s; forms and links with data-live change the address without a page load.
 
-import { morph, resetFields } from "./morph.js";
+import { changedField, morph, resetFields } from "./morph.js";
 import { clear, parsed, report, request } from "./server.js";
 
 const TYPING_MS = 250;
@@ -63,8 +63,13 @@ function follow(form, field) {
   go(`${location.pathname}${query.size ? "?" : ""}${query}`, { typing: field?.type === "search" });
 }
 
-page.addEventListener("input", ({ target }) => {
-  if (target.form?.matches("[data-live]")) follow(target.form, target);
+// Only once the other scripts have run, since they listen for "query".
+document.addEventListener("DOMContentLoaded", () => {
+  page.addEventListener("input", ({ target }) => {
+    if (target.form?.matches("[data-live]")) follow(target.form, target);
+  });
+  const early = [...page.querySelectorAll("form[data-live]")].map(changedField).find(Boolean);
+  if (early) follow(early.form, early);
 });
 page.addEventListener("submit", (event) => {
   if (!event.target.matches("[data-live]")) return;

@@ -16,6 +16,15 @@ export function resetFields(root) {
   }
 }
 
+/** A field that the reader has changed, if any. A quick one starts before the scripts arrive. */
+export function changedField(form) {
+  return [...form.querySelectorAll("input, select, textarea")].find((field) => {
+    if (field.type === "checkbox") return field.checked !== field.defaultChecked;
+    if (!field.options) return field.value !== field.defaultValue;
+    return field.selectedIndex !== Math.max(0, [...field.options].findIndex((each) => each.defaultSelected));
+  });
+}
+
 function copyAttributes(shown, fresh) {
   for (const name of shown.getAttributeNames()) {
     if (name !== "open" && !fresh.hasAttribute(name)) shown.removeAttribute(name);
