@@ -12,6 +12,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -91,9 +92,15 @@ def _alone(chargers: int, sensors: int) -> tuple[dict[str, float], float]:
 def _solve_large(chargers: int, sensors: int) -> tuple[dict[str, float], float]:
     side_m = Deployment.side_m * math.sqrt(chargers / Deployment.chargers)
     result = _solved(generate(chargers=chargers, sensors=sensors, side_m=side_m, seed=SEED))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     figures = {"cpu_s": result.cpu_s, "periods": result.periods, "bound": result.lower_bound}
-    return figures, peak * (1 if sys.platform == "darwin" else 1024) / 1e6
+    return figures, _peak_bytes() / 1e6
+
+
+def _peak_bytes() -> int:
+    if sys.platform == "darwin":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    # On Linux, ru_maxrss starts from the peak of the parent, which may have run other benchmarks.
+    return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) * 1024
 
 
 def _told(result: dict[str, float]) -> str:

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from chargesweep import Instance, Physics, generate, solve, verify
+from chargesweep import Harvester, Instance, Physics, generate, solve, verify
 from chargesweep.model.nodes import Nodes
 from chargesweep.model.robustness import Errors, replay_with_errors
 from chargesweep.schedulers.column_generation.search import search
@@ -151,3 +151,16 @@ def test_the_robust_mode_admits_errors_that_it_cannot_plan_against():
     result = solve(instance, "column-generation", robust_position_m=100, effort=0.01)
     assert verify(instance, result)
     assert float(result.reason.removeprefix("fills ").partition("%")[0]) < 50
+
+
+def test_a_need_below_the_rounding_error_of_a_harvest_is_still_met():
+    saturating = Harvester([-14, -8, -7.9], [0.1, 0.8, 0.0])
+    for repetition in range(20):
+        placed = generate(chargers=5, sensors=60, side_m=30, repetition=repetition)
+        crumb = np.arange(60) % 2
+        capacity_mj = np.where(crumb, 1e-6, 0.5)
+        initial_mj = crumb * capacity_mj * (1 - 1.0001e-9)
+        sensors = Nodes(placed.sensors, capacity_mj=capacity_mj, initial_mj=initial_mj)
+        instance = Instance(placed.chargers, sensors, harvester=saturating)
+        result = solve(instance, "column-generation", effort=0.1)
+        assert result.status != "failed", result.reason

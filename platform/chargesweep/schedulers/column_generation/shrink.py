@@ -107,7 +107,8 @@ class Shrinker:
         each_rate = np.linspace(*rates, sweeps)
         used = _sweep(*physics, task.need, plan.settings, plan.repeats, aims, margin, each_rate)
         self.moves_left -= moves * (used or sweeps)
-        return used > 0, aims
+        # The kernel's running totals gather rounding errors, which could swallow a tiny need.
+        return used > 0 and bool((task.missing(plan) <= 0).all()), aims
 
 
 def _margin(before: int, after: int) -> float:
