@@ -38,8 +38,9 @@ class Visit:
         """Leaves the tab with no page that polls, and nothing remembered."""
         for event, listener in self._listeners.items():
             self.page.remove_listener(event, listener)
-        self.page.evaluate("() => { try { localStorage.clear() } catch {} }")
-        self.page.goto("about:blank")
+        if self.page.url.startswith(self.url):
+            self.page.evaluate("localStorage.clear()")
+            self.open("/presets")  # A blank page would drop the compiled plotly.
         self.page.context.clear_cookies()
         self.api.close()
 
