@@ -40,8 +40,9 @@ class Lab(Team):
         """It looks seldom, since looking takes time from the workers."""
         while (sweep := self.client.status(sweep))["status"] != "finished":
             time.sleep(_POLL_S)
-        if sweep["runs"]["solved"] != sweep["runs"]["total"] or sweep["reused"]:
-            raise RuntimeError(f"Not every run was computed and solved: {sweep}")
+        runs = sweep["runs"]
+        if runs["solved"] + runs["stalled"] != runs["total"] or sweep["reused"]:
+            raise RuntimeError(f"Not every run was computed to its end: {sweep}")
         return sweep
 
     def seconds_for(self, spec: Mapping[str, Any]) -> float:

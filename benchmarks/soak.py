@@ -6,7 +6,7 @@ import signal
 import sys
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -18,7 +18,7 @@ from chargesweep.store.fleet import queues_to_wake
 from chargesweep.store.progress import get_sweep
 from chargesweep.store.runs import all_runs
 from tests.support.processes import Service, alive, until
-from tests.support.sweeps import periods, stored_results
+from tests.support.sweeps import stored_results
 
 ALGORITHMS = ["round-pick", "random", "weight-greedy", "random-round-pick"]
 CHARGERS = [8, 12, 16, 20, 24]
@@ -115,13 +115,18 @@ def soak(lab: Lab, runs: int, chance: random.Random) -> bool:
     seconds, stored, total = time.monotonic() - start, stored_results(lab.database), sweep.done
     retried = sum(run.attempts > 1 for run in all_runs(lab.database, sweep_id))
     calm_id = lab.finish(lab.client.submit(spec | {"reuse": False}))["id"]
-    pairs = zip(periods(lab.database, sweep_id), periods(lab.database, calm_id), strict=True)
+    pairs = zip(_outcomes(lab, sweep_id), _outcomes(lab, calm_id), strict=True)
     differing = sum(one != other for one, other in pairs)
     print(f"{total:,} runs in {seconds:.0f} s, through {struck.total()} faults:")
     print(*(f"  {count} × {name}" for name, count in struck.most_common()), sep="\n")
-    print(f"{sweep.runs['solved']:,} solved, {stored:,} results stored, {retried:,} tried again.")
+    print(", ".join(f"{count:,} {status}" for status, count in sweep.runs.items() if count))
+    print(f"{stored:,} results are stored, and {retried:,} runs took more than one attempt.")
     print(f"{differing:,} differ from an undisturbed sweep.")
-    return sweep.runs["solved"] == stored == total and not differing
+    return stored == total and not differing
+
+
+def _outcomes(lab: Lab, sweep_id: int) -> Iterator[tuple[str, float | None]]:
+    return ((run.status, run.metrics["periods"]) for run in all_runs(lab.database, sweep_id))
 
 
 def main() -> int:

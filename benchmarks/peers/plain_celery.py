@@ -65,7 +65,7 @@ def _seconds_for(connection: psycopg.Connection, worker: Service, count: int) ->
         for position in range(count):
             run.apply_async((position,), producer=producer)
     while worker.alive:
-        query = "SELECT count(*), max(finished_at) FROM plain_results WHERE status = 'solved'"
+        query = "SELECT count(*), max(finished_at) FROM plain_results"
         ((stored, finished_at),) = connection.execute(query)
         if stored == count:
             return float(finished_at - start)
