@@ -10,12 +10,13 @@ from chargesweep.version import __version__
 
 if TYPE_CHECKING:
     from chargesweep.client import Client
-    from chargesweep.errors import InputError
+    from chargesweep.errors import ChargesweepError, InputError
     from chargesweep.files.instances import read_instance
     from chargesweep.files.positions import read_positions
     from chargesweep.model.deployments import generate
     from chargesweep.model.harvester import Harvester
     from chargesweep.model.instance import Instance
+    from chargesweep.model.nodes import Nodes
     from chargesweep.model.parameters import About
     from chargesweep.model.physics import Physics
     from chargesweep.model.result import Result
@@ -27,11 +28,13 @@ if TYPE_CHECKING:
 __all__ = [
     "About",
     "Answer",
+    "ChargesweepError",
     "Client",
     "Declined",
     "Harvester",
     "InputError",
     "Instance",
+    "Nodes",
     "Physics",
     "Result",
     "Schedule",
@@ -48,11 +51,13 @@ __all__ = [
 _MODULES = {
     "About": "model.parameters",
     "Answer": "schedulers.base",
+    "ChargesweepError": "errors",
     "Client": "client",
     "Declined": "schedulers.base",
     "Harvester": "model.harvester",
     "InputError": "errors",
     "Instance": "model.instance",
+    "Nodes": "model.nodes",
     "Physics": "model.physics",
     "Result": "model.result",
     "Schedule": "model.schedule",

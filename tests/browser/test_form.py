@@ -20,7 +20,7 @@ def test_an_uploaded_site_gives_curves_against_the_number_of_chargers(visit):
     page.get_by_label("Sensors", exact=True).first.set_input_files(motes)
     expect(page.locator("#slot-sensors")).to_contain_text("54 sensors from motes.txt")
     assert visit.traces("site-map")["sensors"]["x"] == points[:, 0].tolist()
-    expect(page.locator("#uncovered")).to_contain_text("no single charger covers")
+    expect(page.locator("#summary")).to_contain_text("Covered by no single charger")
     assert visit.traces("site-map")["uncovered"]["x"]
 
     page.get_by_label("Scale of sensors").fill("10")
@@ -39,7 +39,7 @@ def test_an_uploaded_site_gives_curves_against_the_number_of_chargers(visit):
 
     page.get_by_role("link", name="Extend").click()
     expect(page.locator("#slot-sensors")).to_contain_text("54 sensors from sweep")
-    expect(page.locator("#uncovered")).to_have_count(0)
+    expect(page.locator("#summary")).not_to_contain_text("Covered by no single charger")
     page.get_by_label("Values of axis 1").fill("24, 30, 36, 42")
     page.get_by_role("button", name="Start the sweep").click()
     expect(page.locator("#status")).to_have_text("finished")

@@ -87,6 +87,16 @@ def test_a_grid_is_a_lattice_of_cell_centres():
     assert chargers.tolist() == [[5, 5], [15, 5], [5, 15], [15, 15]]
 
 
+@pytest.mark.parametrize(
+    ("corner", "count", "rows"),
+    [([40, 30], 16, [6, 5, 5]), ([40, 0], 3, [3]), ([0, 30], 3, [1, 1, 1]), ([0, 0], 2, [2])],
+)
+def test_a_grid_spreads_its_chargers_evenly_over_its_rows(corner, count, rows):
+    site = Site(sensors=Nodes([[0, 0], corner]))
+    chargers, _ = deploy(Deployment("grid", chargers=count), 0, 0, site)
+    assert np.unique(chargers.points[:, 1], return_counts=True)[1].tolist() == rows
+
+
 def test_clusters_bunch_the_sensors():
     def spacing(layout):
         sensors = generate(layout=layout, sensors=200).sensors

@@ -123,6 +123,12 @@ def test_a_sites_files_are_found_beside_the_spec(tmp_path):
     assert "sensor 'far' at (900, 0)" in warning
 
 
+def test_a_sensor_that_only_several_chargers_reach_together_is_named():
+    site = {"chargers": [[-8, 0], [8, 0]], "sensors": [[0, 0], [6, 0]]}
+    (warning,) = reach_warnings(planned(site=site, vary={"power_w": [4, 8]}))
+    assert "no single charger in 1 of 2 deployments: sensor 0 at (0, 0)." in warning
+
+
 @pytest.mark.parametrize("name", preset_texts())
 def test_every_preset_is_a_described_and_valid_spec(name):
     assert preset(name).notes

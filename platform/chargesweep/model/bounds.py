@@ -28,3 +28,9 @@ def ideal_bound(instance: Instance) -> float:
 
 def out_of_reach(instance: Instance) -> Ints:
     return np.flatnonzero(np.isinf(ideal_periods(instance)))
+
+
+def uncovered(instance: Instance) -> Ints:
+    """Sensors that need energy and are within reach of several chargers, but of none alone."""
+    periods = ideal_periods(instance)
+    return np.flatnonzero(~instance.covers().any(axis=0) & (periods > 0) & np.isfinite(periods))

@@ -106,13 +106,13 @@ def _box(deployment: Deployment, site: Site) -> tuple[Floats, Floats]:
 
 
 def _lattice(count: int, low: Floats, size: Floats) -> Floats:
-    """Centres of near-square cells, row by row, at half the box's height."""
-    across = math.sqrt(count * size[0] / size[1]) if size[1] else count
-    columns = min(count, max(1, math.ceil(across)))
-    row, column = np.divmod(np.arange(count), columns)
+    """Centres of near-square cells, at half the box's height. Rows differ by at most one."""
+    square = math.sqrt(count * size[1] / size[0]) if size[0] else count * bool(size[1])
+    rows = min(count, max(1, round(square)))
+    lengths = [len(row) for row in np.array_split(np.arange(count), rows)]
     shares = np.full((count, len(low)), 0.5)
-    shares[:, 0] = (column + 0.5) / np.minimum(columns, count - row * columns)
-    shares[:, 1] = (row + 0.5) / (row[-1] + 1)
+    shares[:, 0] = np.concatenate([(np.arange(length) + 0.5) / length for length in lengths])
+    shares[:, 1] = np.repeat((np.arange(rows) + 0.5) / rows, lengths)
     centres: Floats = low + size * shares
     return centres
 

@@ -1,40 +1,54 @@
-"""Names the sensors of a real site that no schedule can fill, before the sweep starts."""
+"""Names the sensors of a real site that are hard or impossible to fill, before a sweep starts."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 
-from chargesweep.model.bounds import out_of_reach
+from chargesweep.model.bounds import out_of_reach, uncovered
+from chargesweep.model.instance import Instance
 from chargesweep.model.verifier import name_sensors
 from chargesweep.sweeps.plan import Plan
 
 _MOST_DEPLOYMENTS = 400
-_MOST_PAIRS = 20_000_000
+_MOST_PAIRS = 10_000_000
 """With the above, keeps the check to a fraction of a second. It samples a larger sweep."""
+_WARNINGS = {
+    out_of_reach: (
+        "Out of reach in {where}, even with all chargers in phase: {names}. Those runs will end "
+        "as unchargeable. Add chargers, or raise their power.",
+        20,
+    ),
+    uncovered: (
+        "Covered by no single charger in {where}: {names}. Fixed-phase schedulers may stall "
+        "there. Add chargers, or spread them more evenly.",
+        3,
+    ),
+}
+"""What finds the sensors; the warning, and how many of them it names."""
 
 
 def reach_warnings(plan: Plan) -> list[str]:
     sensors = plan.site.sensors
     if sensors is None:
         return []
-    repetitions = 1 if plan.site.chargers else plan.repetitions
-    deployments = plan.points * repetitions
-    order = np.random.default_rng(0).permutation(deployments)[:_MOST_DEPLOYMENTS]
-    missed: Counter[int] = Counter()
-    checked = affected = pairs = 0
-    for index in order.tolist():
+    total = plan.points * (1 if plan.site.chargers else plan.repetitions)
+    found = [[find(instance) for find in _WARNINGS] for instance in _sample(plan, total)]
+    scope = "deployments" if len(found) == total else f"sampled deployments (of {total:,})"
+    warnings = []
+    for (text, most), each in zip(_WARNINGS.values(), zip(*found, strict=True), strict=True):
+        if missed := Counter(np.concatenate(each).tolist()):
+            where = f"{sum(map(bool, map(len, each))):,} of {len(found):,} {scope}"
+            oftenest = np.array([index for index, _ in missed.most_common()])
+            warnings.append(text.format(where=where, names=name_sensors(sensors, oftenest, most)))
+    return warnings
+
+
+def _sample(plan: Plan, deployments: int) -> Iterator[Instance]:
+    pairs = 0
+    for index in np.random.default_rng(0).permutation(deployments)[:_MOST_DEPLOYMENTS].tolist():
         instance = plan.instance(index * len(plan.algorithms))
-        beyond = out_of_reach(instance)
-        missed.update(beyond.tolist())
-        checked, affected = checked + 1, affected + bool(beyond.size)
-        pairs += len(instance.chargers) * len(sensors)
+        yield instance
+        pairs += len(instance.chargers) * len(instance.sensors)
         if pairs > _MOST_PAIRS:
-            break
-    if not missed:
-        return []
-    names = name_sensors(sensors, np.array([index for index, _ in missed.most_common()]), most=20)
-    scope = "deployments" if checked == deployments else f"sampled deployments (of {deployments:,})"
-    return [
-        f"Out of reach in {affected:,} of {checked:,} {scope}, even with all chargers in phase: "
-        f"{names}. Those runs will end as unchargeable. Add chargers, or raise their power."
-    ]
+            return

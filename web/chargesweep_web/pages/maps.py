@@ -3,11 +3,10 @@
 import math
 from collections.abc import Sequence
 
-import numpy as np
 from pydantic import BaseModel
 
 from chargesweep.analysis.field_map import Box, colour_range_dbm, threshold_w, whole_box
-from chargesweep.model.bounds import out_of_reach
+from chargesweep.model.bounds import out_of_reach, uncovered
 from chargesweep.model.instance import Instance
 from chargesweep.model.nodes import Nodes
 
@@ -36,13 +35,11 @@ class FieldMap(SiteMap):
 
 
 def site_map(instance: Instance) -> SiteMap:
-    beyond = out_of_reach(instance)
-    uncovered = np.flatnonzero(~instance.covers().any(axis=0) & (instance.need_mj > 0))
     return SiteMap(
         chargers=Places.of(instance.charger_nodes),
         sensors=Places.of(instance.sensor_nodes),
-        out_of_reach=beyond.tolist(),
-        uncovered=np.setdiff1d(uncovered, beyond).tolist(),
+        out_of_reach=out_of_reach(instance).tolist(),
+        uncovered=uncovered(instance).tolist(),
     )
 
 
