@@ -8,7 +8,7 @@ machine gave it less. The generated deployments played no part in choosing exact
 import time
 from typing import NamedTuple
 
-from benchmarks.report import Row, table
+from benchmarks.report import Row
 from chargesweep import Instance, generate, solve
 from tests.reference import family, load
 from tests.schedulers.set_oracles import plain_highs, shares_of
@@ -74,7 +74,3 @@ def _highs(instance: Instance, cap_s: float) -> Run:
     shares = shares_of(instance)
     start = time.process_time()
     return Run(*plain_highs(shares, cap_s), time.process_time() - start)
-
-
-if __name__ == "__main__":
-    print(table(measure()))

@@ -13,13 +13,14 @@ import numpy as np
 from benchmarks.report import Row
 from chargesweep import Instance, Schedule, generate
 from chargesweep.model.deployments import Deployment
+from chargesweep.schedulers.problem import problem_of
 from chargesweep.schedulers.registry import built_in
 from tests.schedulers import oracles
 
 TARGET = 50
 SIZES = ((12, 50, 20), (100, 1000, 3), (500, 5000, 1))
 """Chargers, sensors and the number of deployments."""
-ROUNDS = 3
+ROUNDS = 7
 ROUND_S = 0.2
 ORACLES: dict[str, Callable[[Instance], Schedule]] = {
     "weight-greedy": oracles.weight_greedy,
@@ -39,14 +40,16 @@ def _compare(name: str, chargers: int, sensors: int, deployments: int) -> Row:
     ]
     compiled, oracle = built_in(name).function, ORACLES[name]
     same = all(_same(compiled(instance), oracle(instance)) for instance in instances)
-    rounds = [(_cpu_s(compiled, instances), _cpu_s(oracle, instances)) for _ in range(ROUNDS)]
-    compiled_s, oracle_s = np.min(rounds, axis=0)
+    sides = (compiled, problem_of, oracle)
+    rounds = [[_cpu_s(side, instances) for side in sides] for _ in range(ROUNDS)]
+    compiled_s, fields_s, oracle_s = np.min(rounds, axis=0)
     ratio = float(oracle_s / compiled_s)
     return Row(
         f"`{name}` against its NumPy oracle, {chargers} × {sensors}",
-        f"{ratio:.0f} times ({compiled_s * 1e3:.3g} ms against {oracle_s * 1e3:,.1f} ms)"
+        f"{ratio:.0f} times ({compiled_s * 1e3:.3g} ms against {oracle_s * 1e3:,.1f} ms); "
+        f"the fields alone take {fields_s * 1e3:.2g} ms"
         + ("" if same else ", but the schedules differ"),
-        f"{TARGET} times",
+        f"at least {TARGET} times",
         same and ratio >= TARGET,
     )
 

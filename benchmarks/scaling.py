@@ -13,7 +13,7 @@ from benchmarks.peers import bare_pool, do_run
 from benchmarks.report import Row, ratio_row
 
 RUN_S = 0.05
-RUNS = 600
+RUNS = 400
 ROUNDS = 3
 
 
@@ -28,12 +28,14 @@ def measure() -> list[Row]:
             lab.warm_up(spec)
             two = RUNS / lab.seconds_for(spec)
             second.stop()
-            rounds.append((one, two, bare_pool.runs_per_s(planned(spec), CORES)))
-    one, two, bare = map(median, zip(*rounds, strict=True))
+            pools = [bare_pool.runs_per_s(planned(spec), size) for size in (CORES, 1)]
+            rounds.append((one, two, *pools))
+    one, two, bare, bare_one = map(median, zip(*rounds, strict=True))
     what = f"Runs of {CORES / bare * 1e3:.0f} ms"
     return [
         ratio_row(f"{what}, against a bare process pool", two, bare, "runs/s", at_least=0.95),
         ratio_row(f"{what}, two workers against one", two, one, "runs/s", at_least=1.8),
+        ratio_row("The bare pool, two processes against one", bare, bare_one, "runs/s"),
     ]
 
 
