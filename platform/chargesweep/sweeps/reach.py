@@ -21,7 +21,7 @@ _WARNINGS = {
     ),
     uncovered: (
         "Covered by no single charger in {where}: {names}. Fixed-phase schedulers may stall "
-        "there. Add chargers, or spread them more evenly.",
+        "there. Add chargers, or spread them evenly, as the layout grid does.",
         3,
     ),
 }
