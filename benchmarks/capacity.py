@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
+import psutil
 import sqlalchemy as sa
 
 from benchmarks.lab import Lab, cpu_s, open_lab, planned
@@ -25,9 +26,11 @@ from tests.support.sweeps import claimant, submit
 
 WORKERS = 32
 RUNS_S = (0.001, 0.1, 10.0)
-_WATCH_S = 20
+_SETTLE_S, _WATCH_S = 12, 20
 _BATCHES = 1_000
 _RESULTS = 60_000
+_MOST_RUNS = 100_000
+"""More than these cores can finish in a watch; few enough that their rows are written before it."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,7 @@ def measure() -> list[Row]:
         lab.workers(WORKERS, "--plugin", PLUGINS)
         idle_s = _watch(lab, lambda: 0)[0] / WORKERS
         costs = Costs(claim_s, report_s, result_s, idle_s, locked_s)
-        tried = [_tried(lab, costs, run_s) for run_s in RUNS_S]
+        tried = [_tried(lab, costs, run_s) for run_s in reversed(RUNS_S)]
     measured = (
         f"{claim_s * 1e3:.2f} ms a claim, {report_s * 1e3:.2f} ms a report, "
         f"{result_s * 1e6:.0f} µs a run, {idle_s * 1e3:.2f} ms a second for each worker"
@@ -133,24 +136,24 @@ def _lock_times(lab: Lab) -> Iterator[list[float]]:
 
 
 def _tried(lab: Lab, costs: Costs, run_s: float) -> Row:
-    # Enough for the whole watch, and few enough that writing their rows is over before it.
-    runs = min(200_000, int(WORKERS * (3 * _WATCH_S / run_s + 5)))
+    runs = min(_MOST_RUNS, int(WORKERS * (3 * _WATCH_S / run_s + 5)))
     algorithms = [{"name": "sleepy", "sleep_s": run_s}]
     sweep = lab.client.submit(
         {"algorithms": algorithms, "repetitions": runs, "fixed": {"sensors": 2}}
     )
     while lab.client.status(sweep)["done"] < WORKERS:
         time.sleep(0.2)
-    time.sleep(5)
+    time.sleep(_SETTLE_S)
+    psutil.cpu_percent()
     load, rate = _watch(lab, lambda: lab.client.status(sweep)["done"])
-    lab.client.delete(sweep)
-    time.sleep(_WATCH_S if runs > 20_000 else 5)  # The reconcilers clear its rows away.
+    machine = psutil.cpu_percent()
+    lab.client.cancel(sweep)
     busy = rate * run_s
     expected = busy * (costs.load(run_s) - costs.idle_worker) + WORKERS * costs.idle_worker
     return Row(
         f"{WORKERS} workers whose runs sleep for {run_s:g} s",
-        f"{rate:,.1f} runs/s, {busy / WORKERS:.0%} of the ideal; PostgreSQL took {load:.1%} of a "
-        f"core, and {expected:.1%} was expected",
+        f"{rate:,.1f} runs/s, {busy / WORKERS:.0%} of the ideal, with the machine {machine:.0f}% "
+        f"busy; PostgreSQL took {load:.0%} of a core, and {expected:.0%} was expected",
     )
 
 

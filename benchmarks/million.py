@@ -1,5 +1,10 @@
-"""A sweep of a million runs against one of 100,000, each on an installation of its own."""
+"""A sweep of a million runs against one of 100,000, each on an installation of its own.
 
+A shared machine's speed drifts. So the small sweep runs both before and after the large one, and
+the two installations take turns at writing rows and at claims.
+"""
+
+import math
 import time
 from dataclasses import dataclass
 from statistics import median
@@ -10,9 +15,9 @@ import sqlalchemy as sa
 from benchmarks.lab import CORES, Lab, finished_at, memory_mb, open_lab
 from benchmarks.report import Row, ratio_row, seconds_row
 from chargesweep import Client
-from chargesweep.store.claims import claim
+from chargesweep.store.claims import Claimant, claim
 from chargesweep.store.reports import Report, report
-from chargesweep.store.submission import expand
+from chargesweep.store.submission import CHUNK, expand
 from tests.support.apps import new_token
 from tests.support.sweeps import claimant
 
@@ -41,7 +46,11 @@ class Figures:
 
 
 def measure() -> list[Row]:
-    small, large = _figures(SMALL), _figures(LARGE)
+    with open_lab() as small_lab, open_lab() as large_lab:
+        small, large = _figures(small_lab, SMALL), _figures(large_lab, LARGE)
+        with open_lab() as lab:
+            small.run_s = (small.run_s + _figures(lab, SMALL).run_s) / 2
+        _queue([(small_lab, SMALL, small), (large_lab, LARGE, large)])
 
     def growth(what: str, name: str, unit: str, most: float) -> Row:
         pair = getattr(large, name), getattr(small, name)
@@ -68,15 +77,16 @@ def measure() -> list[Row]:
     ]
 
 
-def _figures(runs: int) -> Figures:
+def _spec(runs: int) -> dict[str, object]:
     spec = {"algorithms": ["weight-greedy", "round-pick"], "vary": {"chargers": _CHARGERS}}
-    sized = spec | {"repetitions": runs // (2 * len(_CHARGERS))}
+    return spec | {"repetitions": runs // (2 * len(_CHARGERS))}
+
+
+def _figures(lab: Lab, runs: int) -> Figures:
     figures = Figures()
-    with open_lab() as lab:
-        sweep_id = _run(lab, sized, figures)
-        figures.bytes_a_run = _database_bytes(lab) / runs
-        _read(lab, sweep_id, runs, figures)
-        _queue(lab, sized | {"seed": 1}, figures)
+    sweep_id = _run(lab, _spec(runs), figures)
+    figures.bytes_a_run = _database_bytes(lab) / runs
+    _read(lab, sweep_id, runs, figures)
     return figures
 
 
@@ -112,22 +122,31 @@ def _read(lab: Lab, sweep_id: int, runs: int, figures: Figures) -> None:
     figures.curves_s = median(_get_s(lab, f"/api/v1/sweeps/{sweep_id}/curves") for _ in range(5))
 
 
-def _queue(lab: Lab, spec: dict[str, object], figures: Figures) -> None:
-    """With no worker, on top of the finished sweep: queue as many runs again, and claim some."""
-    start = time.perf_counter()
-    lab.client.submit(spec)
-    figures.request_s = time.perf_counter() - start
-    while expand(lab.database):
-        pass
-    figures.rows_s = time.perf_counter() - start
-    me, times = claimant(lab.database), []
-    for _ in range(_CLAIMS):
+def _queue(sides: list[tuple[Lab, int, Figures]]) -> None:
+    """With no worker, on top of the finished sweeps: queue as many runs again, and claim some."""
+    for lab, runs, figures in sides:
         start = time.perf_counter()
-        batch = claim(lab.database, me)
-        times.append(time.perf_counter() - start)
-        assert batch is not None
-        report(lab.database, batch, Report(0, handed_back=batch.runs, last=True))
-    figures.claim_ms = median(times) * 1e3
+        lab.client.submit(_spec(runs) | {"seed": 1})
+        figures.request_s = figures.rows_s = time.perf_counter() - start
+    for _ in range(math.ceil(SMALL / CHUNK)):
+        for lab, runs, figures in sides:
+            start = time.perf_counter()
+            for _ in range(runs // SMALL):
+                expand(lab.database)
+            figures.rows_s += time.perf_counter() - start
+    claimants = [(lab, claimant(lab.database)) for lab, _, _ in sides]
+    turns = [[_claim_s(*each) for each in claimants] for _ in range(_CLAIMS)]
+    for (_, _, figures), times in zip(sides, zip(*turns, strict=True), strict=True):
+        figures.claim_ms = median(times) * 1e3
+
+
+def _claim_s(lab: Lab, me: Claimant) -> float:
+    start = time.perf_counter()
+    batch = claim(lab.database, me)
+    seconds = time.perf_counter() - start
+    assert batch is not None
+    report(lab.database, batch, Report(0, handed_back=batch.runs, last=True))
+    return seconds
 
 
 def _get_s(lab: Lab, route: str) -> float:
