@@ -16,9 +16,10 @@ def ideal_harvest_mj(instance: Instance) -> Floats:
 
 def ideal_periods(instance: Instance) -> Floats:
     """The fewest periods that each sensor needs on its own; infinite if it is out of reach."""
-    need = instance.need_mj
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(need > 0, np.ceil(need / ideal_harvest_mj(instance)), 0.0)
+    need, harvest = instance.need_mj, ideal_harvest_mj(instance)
+    periods = np.where(need > 0, np.inf, 0.0)
+    np.divide(need, harvest, out=periods, where=harvest > 0)
+    return np.ceil(periods)
 
 
 def ideal_bound(instance: Instance) -> float:

@@ -15,7 +15,7 @@ from chargesweep.errors import InputError
 from chargesweep.limits import MAX_CHARGERS, MAX_SENSORS
 from chargesweep.model.arrays import Floats
 from chargesweep.model.harvester import Harvester
-from chargesweep.model.instance import Instance, distances
+from chargesweep.model.instance import Instance, distances, squared_distances
 from chargesweep.model.nodes import Nodes
 from chargesweep.model.parameters import About, Checked, parameters_of, resolve
 from chargesweep.model.physics import Physics
@@ -80,13 +80,13 @@ def deploy(
         chargers = Nodes(_lattice(deployment.chargers, low, size))
     elif chargers is None:
         shares = stream(seed, repetition, Stream.CHARGERS).random((deployment.chargers, len(low)))
-        chargers = Nodes(low + size * shares)
+        chargers = Nodes.unchecked(low + size * shares)
     if site.sensors is not None:
         return chargers, site.sensors
     field = _Field(low, size, chargers.points, deployment.reach_m)
     draws = stream(seed, repetition, Stream.SENSORS)
     if deployment.layout != "clusters":
-        return chargers, Nodes(field.uniform(deployment.sensors, draws))
+        return chargers, Nodes.unchecked(field.uniform(deployment.sensors, draws))
     centres = field.uniform(CLUSTERS, stream(seed, repetition, Stream.CLUSTERS))
     return chargers, Nodes(field.bunched(deployment.sensors, centres, draws))
 
@@ -127,8 +127,9 @@ class _Field:
     reach_m: float
 
     def uniform(self, count: int, draws: np.random.Generator) -> Floats:
-        window = np.minimum(2 * self.reach_m, 2 * self.size)
-        shares = [part / whole for part, whole in zip(window, self.size, strict=True) if whole]
+        sides = self.size.tolist()
+        window = [2 * min(self.reach_m, side) for side in sides]
+        shares = [part / whole for part, whole in zip(window, sides, strict=True) if whole]
         if len(self.chargers) * math.prod(shares) >= _SPARSE_SHARE:
             return self._keep(
                 count, lambda n: self.low + self.size * draws.random((n, len(window)))
@@ -139,7 +140,7 @@ class _Field:
             # keeping only what is nearest to that one, gives the same uniform distribution.
             drawn = draws.random((n, 1 + len(window)))
             chosen = (drawn[:, 0] * len(self.chargers)).astype(int)
-            points = self.chargers[chosen] + window * (drawn[:, 1:] - 0.5)
+            points = self.chargers[chosen] + (drawn[:, 1:] - 0.5) * window
             return self._inside(points[distances(self.chargers, points).argmin(axis=0) == chosen])
 
         return self._keep(count, round_a_charger)
@@ -168,8 +169,8 @@ class _Field:
                 )
             block = min(3 * (count - found) + 16 + drawn, 4096)
             points = candidates(block)
-            nearest = distances(self.chargers, points).min(axis=0)
-            kept.append(points[(nearest >= NEAREST_M) & (nearest <= self.reach_m)])
+            nearest = np.sqrt(squared_distances(self.chargers, points).min(axis=0))
+            kept.append(points.compress((nearest >= NEAREST_M) & (nearest <= self.reach_m), axis=0))
             found += len(kept[-1])
             drawn += block
         return np.concatenate(kept)[:count]

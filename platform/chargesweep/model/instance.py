@@ -5,6 +5,7 @@ ones, so that a slip in either shows as a disagreement. Nothing is cached here, 
 runtime is shortened by work done before its clock starts.
 """
 
+import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -72,16 +73,20 @@ class Instance:
     @property
     def need_mj(self) -> Floats:
         """What each sensor must harvest to count as full."""
-        return np.maximum(self.capacity_mj * FULL_SHARE - self.initial_mj, 0.0)
+        full_mj = self.capacity_mj * FULL_SHARE
+        if self.sensor_nodes.initial_mj is None:
+            return full_mj
+        return np.maximum(full_mj - self.initial_mj, 0.0)
 
     def distances_m(self) -> Floats:
         return distances(self.chargers, self.sensors)
 
     def strengths(self, distances_m: Floats) -> Floats:
         """The size of each charger's field, in √W, at the given distances from it."""
-        wavelength = self.physics.wavelength_m
-        at_one_metre = np.sqrt(self.power_w) * (wavelength / (4 * np.pi))
-        strengths: Floats = at_one_metre[:, None] / np.maximum(distances_m, wavelength)
+        wavelength, own_w = self.physics.wavelength_m, self.charger_nodes.power_w
+        root_w = math.sqrt(self.physics.power_w) if own_w is None else np.sqrt(own_w)[:, None]
+        at_one_metre = root_w * (wavelength / (4 * np.pi))
+        strengths: Floats = at_one_metre / np.maximum(distances_m, wavelength)
         if self.physics.interference == "in-range":
             strengths[self.converted_mj(strengths**2) <= 0] = 0.0
         return strengths
@@ -125,14 +130,20 @@ class Instance:
 
 
 def _each(given: Floats | None, default: float, count: int) -> Floats:
-    return np.full(count, default) if given is None else given.copy()
+    each = np.empty(count)
+    each[:] = default if given is None else given
+    return each
 
 
 def distances(first: Floats, second: Floats) -> Floats:
-    squared = (first[:, 0, None] - second[:, 0]) ** 2
+    return np.sqrt(squared_distances(first, second))
+
+
+def squared_distances(first: Floats, second: Floats) -> Floats:
+    squared: Floats = np.square(first[:, 0, None] - second[:, 0])
     for axis in range(1, first.shape[1]):
-        squared += (first[:, axis, None] - second[:, axis]) ** 2
-    return np.sqrt(squared)
+        squared += np.square(first[:, axis, None] - second[:, axis])
+    return squared
 
 
 def phasors(phases: ArrayLike) -> Complexes:

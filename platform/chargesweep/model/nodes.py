@@ -58,6 +58,14 @@ class Nodes:
             initial_mj=_column("initial_mj", initial_mj, len(array), 0),
         )
 
+    @classmethod
+    def unchecked(cls, points: Floats) -> "Nodes":
+        """Take over generated points. Checking them would rival a short run."""
+        nodes = cls.__new__(cls)
+        points.setflags(write=False)
+        vars(nodes).update(dict.fromkeys(HARDWARE), points=points, ids=None)
+        return nodes
+
     def __len__(self) -> int:
         return len(self.points)
 

@@ -1,7 +1,7 @@
 """Replays a schedule in plain NumPy. It shares no code with the schedulers' kernels."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -20,8 +20,14 @@ class Verdict:
     """True if every sensor is full. ``short`` holds the indices of those that are not."""
 
     periods: int
-    stored_mj: Floats
     short: Ints
+    _instance: Instance = field(repr=False)
+    _harvested_mj: Floats = field(repr=False)
+
+    @property
+    def stored_mj(self) -> Floats:
+        instance = self._instance
+        return np.minimum(instance.initial_mj + self._harvested_mj, instance.capacity_mj)
 
     @property
     def valid(self) -> bool:
@@ -38,8 +44,8 @@ def verify(instance: Instance, schedule: Schedule | Result) -> Verdict:
     harvested = np.zeros(len(instance.sensors))
     for repeats, harvests in step_harvests(instance, schedule):
         harvested += repeats @ harvests
-    stored = np.minimum(instance.initial_mj + harvested, instance.capacity_mj)
-    return Verdict(schedule.periods, stored, np.flatnonzero(~(harvested >= instance.need_mj)))
+    (short,) = (~(harvested >= instance.need_mj)).nonzero()
+    return Verdict(schedule.periods, short, instance, harvested)
 
 
 def step_harvests(instance: Instance, schedule: Schedule) -> Iterator[tuple[Ints, Floats]]:
