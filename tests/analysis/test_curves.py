@@ -178,7 +178,7 @@ def test_runtimes_far_above_the_cpu_time_are_pointed_out():
     end(named, (0, 0, 1), Status.TIMEOUT)
     assert "CPU time" not in notes(curves([named], runtimes))
     named.results.values["runtime_s"][:, :, 1] *= 2.7
-    assert "3.0 times its CPU time" in notes(curves([named], runtimes))
+    assert ": weight-greedy took 3.0 times its CPU time." in notes(curves([named], runtimes))
     for view in (View(), View(metric="runtime_s", algorithms=("round-pick",))):
         assert "CPU time" not in notes(curves([named], view))
 

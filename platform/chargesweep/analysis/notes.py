@@ -72,14 +72,16 @@ def mixed_cpus(selection: Selection) -> Iterator[Note]:
 
 def waiting_runs(selection: Selection) -> Iterator[Note]:
     """On a busy machine, one wait for a core outweighs dozens of quick runs in a mean."""
-    worst = 0.0
+    waited = []
     for layer in selection.layers:
-        wall, cpu = (layer.values(name).sum(axis=(1, 2), where=layer.solved) for name in TIMINGS)
-        worst = max(worst, (wall[cpu > 0] / cpu[cpu > 0]).max(initial=0.0))
-    if worst > _MOST_WALL_OVER_CPU:
+        totals = (layer.values(name).sum(axis=(1, 2), where=layer.solved) for name in TIMINGS)
+        for line, wall, cpu in zip(layer.lines, *totals, strict=True):
+            if wall > _MOST_WALL_OVER_CPU * cpu > 0:
+                waited.append(f"{line.label} took {wall / cpu:,.1f} times its CPU time")
+    if waited:
         text = (
-            f"An algorithm's runtimes add up to {worst:,.1f} times its CPU time: its runs waited, "
-            "as on a busy machine. The metric CPU time leaves that out."
+            f"Some runs waited, as on a busy machine: {listed(waited)}. "
+            "The metric CPU time leaves the waiting out."
         )
         yield Note(text=text, warning=True)
 
