@@ -1,11 +1,14 @@
 import re
 import threading
+import time
 from pathlib import Path
 
 import httpx
 import pandas as pd
 import polars as pl
+import psutil
 import pytest
+from gunicorn.config import Keepalive
 
 from chargesweep import Client
 from chargesweep.client import Sweep, format_of
@@ -96,6 +99,18 @@ def test_a_body_of_unstated_length_is_limited_too(local):
     url = f"{local.url}/api/v1/sweeps/preview"
     answer = httpx.post(url, content=body, headers=headers, trust_env=False, timeout=60)
     assert answer.status_code == 413
+
+
+def test_a_connection_that_the_server_is_about_to_close_is_not_used_again(client, local):
+    def ports_after_a_request():
+        client.sweeps(limit=1)
+        connections = psutil.Process().net_connections("tcp")
+        served = httpx.URL(local.url).port
+        return {each.laddr.port for each in connections if each.raddr and each.raddr.port == served}
+
+    before = ports_after_a_request()
+    time.sleep(0.6 * Keepalive.default)  # The pause of a script that polls.
+    assert ports_after_a_request() - before
 
 
 def test_without_a_server_it_says_so_and_shows_no_password():

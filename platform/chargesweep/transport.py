@@ -20,6 +20,8 @@ from chargesweep.terminal import plain
 
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 _TIMEOUT_S = 120
+_LIMITS = httpx.Limits(keepalive_expiry=1)
+"""gunicorn closes a connection after 2 idle seconds, and a request sent just then is lost."""
 _INPUT_ERRORS = {404: NotFoundError, 409: ConflictError}
 
 
@@ -44,8 +46,9 @@ class Transport:
             base_url=f"{self.url}/api/v1",
             headers={"Authorization": f"Bearer {token}"} if token else {},
             auth=(given.username, given.password) if given.userinfo and not token else None,
+            limits=_LIMITS,
             # A transport of one's own takes no proxy from the environment.
-            transport=httpx.HTTPTransport() if given.host in _LOOPBACK else None,
+            transport=httpx.HTTPTransport(limits=_LIMITS) if given.host in _LOOPBACK else None,
         )
 
     def close(self) -> None:
