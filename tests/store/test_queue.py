@@ -8,7 +8,7 @@ import pytest
 from chargesweep.errors import ConflictError, NotFoundError
 from chargesweep.model.result import Status
 from chargesweep.store import control
-from chargesweep.store.claims import claim
+from chargesweep.store.claims import BATCH_S, claim
 from chargesweep.store.progress import get_sweep
 from chargesweep.store.reports import MOST_ATTEMPTS, Report, report, requeue_expired
 from chargesweep.store.runs import all_runs
@@ -49,7 +49,7 @@ def test_the_last_runs_are_shared_among_the_slots(database):
     worker, _ = claimant(database), submit(database, repetitions=29)
     for _ in range(2):
         batch = claim(database, worker)
-        report(database, batch, solved(batch, 0.049 * len(batch.runs)))
+        report(database, batch, solved(batch, BATCH_S / 15.5 * len(batch.runs)))
     assert [len(claim(database, worker).runs) for _ in range(3)] == [15, 2, 1]
 
 

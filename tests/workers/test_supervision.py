@@ -6,6 +6,7 @@ import pytest
 
 from chargesweep.model.result import Status
 from chargesweep.store import control
+from chargesweep.store.claims import BATCH_S
 from chargesweep.store.progress import get_sweep
 from chargesweep.store.runs import all_runs, run_detail
 from tests.support import PLUGINS
@@ -102,7 +103,8 @@ def test_users_with_unequal_run_lengths_get_equal_worker_time(lab):
     def times():
         return [get_sweep(lab.database, sweep_id).worker_time_s for sweep_id in ids]
 
-    wait_for_sweep(lab.database, ids[0], lambda _: sum(times()) > 24)
+    # At any one moment, a user may be ahead by a batch on each worker.
+    wait_for_sweep(lab.database, ids[0], lambda _: sum(times()) > 32 * BATCH_S)
     shares = times()
     latecomer = submit(lab.database, "latecomer", algorithms=["sleepy"], seed=4)
     finish(lab.database, latecomer)

@@ -16,7 +16,7 @@ from chargesweep_workers.limits import Limits
 from chargesweep_workers.runner import Child, ending
 from chargesweep_workers.wire import COMPILING
 
-_POLL_S = 0.05
+_POLL_S = 0.1
 REPORT_S = 2.0
 _TIME_BOX_S = 2 * BATCH_S
 """A batch that takes this long was misjudged. Its unstarted runs go back, for other workers."""

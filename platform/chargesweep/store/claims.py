@@ -26,7 +26,7 @@ from chargesweep.store.submission import expand
 from chargesweep.store.tables import POSITIONS, batches, has_status, lanes, runs, sweeps, users
 from chargesweep.sweeps.plan import Plan
 
-BATCH_S = 0.75
+BATCH_S = 1.5
 """The time that a batch is sized to take."""
 MOST_IN_BATCH = 2_000
 
