@@ -23,7 +23,7 @@ from tests.support.stacks import Team
 SETTINGS = ("-c", "shared_buffers=512MB", "-c", "max_wal_size=4GB")
 """Those of docker-compose.yml. Every commit waits for the disk."""
 CORES = 2
-_POLL_S = 0.5
+_POLL_S = 2.0
 
 
 class Lab(Team):
@@ -37,9 +37,10 @@ class Lab(Team):
         self.client = Client(self.url, self.token)
 
     def finish(self, sweep: Sweep) -> Sweep:
-        """It looks seldom, since looking takes time from the workers."""
+        """It looks ever more seldom, since looking takes time from the workers."""
+        pause_s = _POLL_S / 8
         while (sweep := self.client.status(sweep))["status"] != "finished":
-            time.sleep(_POLL_S)
+            time.sleep(pause_s := min(2 * pause_s, _POLL_S))
         runs = sweep["runs"]
         if runs["solved"] + runs["stalled"] != runs["total"] or sweep["reused"]:
             raise RuntimeError(f"Not every run was computed to its end: {sweep}")
