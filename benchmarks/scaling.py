@@ -7,6 +7,9 @@ as a share of the runs' own, which drift does not touch.
 
 import math
 import time
+from collections.abc import Callable
+from functools import partial
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -46,11 +49,20 @@ def measure() -> list[Row]:
         def pool(size: int) -> float:
             return RUNS / bare_pool.runs_per_s(planned(spec), size)
 
-        sides = [one_worker, two_workers, lambda: pool(CORES), lambda: pool(1)]
-        steps = [(-1) ** number for number in range(ROUNDS)]
-        seconds = np.array([[side() for side in sides[::step]][::step] for step in steps])
-    one, two, bare, bare_one = RUNS / seconds.mean(axis=0)
-    ratios = seconds[:, 2] / seconds[:, 1]
+        two_in_a_pool = partial(pool, CORES)
+        sides: list[Callable[[], float]] = [
+            one_worker,
+            two_workers,
+            two_in_a_pool,
+            partial(pool, 1),
+        ]
+        seconds: dict[Callable[[], float], list[float]] = {side: [] for side in sides}
+        for _ in range(ROUNDS):
+            for side in sides:
+                seconds[side].append(side())
+            sides.reverse()
+    one, two, bare, bare_one = (RUNS / fmean(rounds) for rounds in seconds.values())
+    ratios = np.divide(seconds[two_in_a_pool], seconds[two_workers])
     what = f"Runs of {CORES / bare * 1e3:.0f} ms"
     return [
         ratio_row(f"{what}, against a bare process pool", two, bare, "runs/s", at_least=0.95),
