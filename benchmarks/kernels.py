@@ -12,9 +12,9 @@ import numpy as np
 
 from benchmarks.report import Row
 from chargesweep import Instance, Schedule, generate
+from chargesweep.kernels.problem import problem_of
 from chargesweep.model.deployments import Deployment
-from chargesweep.schedulers.problem import problem_of
-from chargesweep.schedulers.registry import built_in
+from chargesweep.solving.registry import built_in
 from tests.schedulers import oracles
 
 TARGET = 50

@@ -10,8 +10,8 @@ from typing import Any
 import psutil
 
 from chargesweep import Client
-from chargesweep.client import Sweep
-from chargesweep.schedulers.registry import built_in_descriptions
+from chargesweep.client.api import Sweep
+from chargesweep.solving.registry import built_in_descriptions
 from chargesweep.sweeps.plan import Plan
 from chargesweep.sweeps.planning import plan_of
 from chargesweep.sweeps.spec import spec_from

@@ -13,7 +13,7 @@ from pathlib import Path
 import psutil
 
 from benchmarks.lab import Lab, open_lab
-from chargesweep.broker import Broker
+from chargesweep.services.broker import Broker
 from chargesweep.store.fleet import queues_to_wake
 from chargesweep.store.progress import get_sweep
 from chargesweep.store.runs import all_runs

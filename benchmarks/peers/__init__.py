@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from chargesweep.schedulers.registry import built_in
+from chargesweep.solving.registry import built_in
 from chargesweep.sweeps.outcomes import Outcome
 from chargesweep.sweeps.plan import Plan
 from chargesweep.sweeps.running import run_one

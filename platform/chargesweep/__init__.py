@@ -6,11 +6,12 @@ Names load on first use, so that importing the package costs nothing.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from chargesweep.released import forward_imports
 from chargesweep.version import __version__
 
 if TYPE_CHECKING:
-    from chargesweep.client import Client
-    from chargesweep.errors import ChargesweepError, InputError
+    from chargesweep.client.api import Client
+    from chargesweep.errors import ChargesweepError, Declined, InputError, Stalled
     from chargesweep.files.instances import read_instance
     from chargesweep.files.positions import read_positions
     from chargesweep.model.deployments import generate
@@ -22,8 +23,8 @@ if TYPE_CHECKING:
     from chargesweep.model.result import Result
     from chargesweep.model.schedule import Schedule
     from chargesweep.model.verifier import verify
-    from chargesweep.schedulers.base import Answer, Declined, Stalled, scheduler
-    from chargesweep.schedulers.solving import solve
+    from chargesweep.solving.base import Answer, scheduler
+    from chargesweep.solving.solve import solve
 
 __all__ = [
     "About",
@@ -50,10 +51,10 @@ __all__ = [
 
 _MODULES = {
     "About": "model.parameters",
-    "Answer": "schedulers.base",
+    "Answer": "solving.base",
     "ChargesweepError": "errors",
-    "Client": "client",
-    "Declined": "schedulers.base",
+    "Client": "client.api",
+    "Declined": "solving.base",
     "Harvester": "model.harvester",
     "InputError": "errors",
     "Instance": "model.instance",
@@ -61,14 +62,16 @@ _MODULES = {
     "Physics": "model.physics",
     "Result": "model.result",
     "Schedule": "model.schedule",
-    "Stalled": "schedulers.base",
+    "Stalled": "solving.base",
     "generate": "model.deployments",
     "read_instance": "files.instances",
     "read_positions": "files.positions",
-    "scheduler": "schedulers.base",
-    "solve": "schedulers.solving",
+    "scheduler": "solving.base",
+    "solve": "solving.solve",
     "verify": "model.verifier",
 }
+
+forward_imports()
 
 
 def __getattr__(name: str) -> object:

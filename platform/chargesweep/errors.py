@@ -1,5 +1,6 @@
 """Errors whose message is written for the user: it names the cause and the remedy."""
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -48,3 +49,17 @@ def unknown(kind: str, name: str, valid: Iterable[str], field: str = "") -> Inpu
 
 class UnavailableError(ChargesweepError):
     """A server cannot be reached just now. Trying again later may work. The API answers 503."""
+
+
+class Declined(Exception):
+    """Raise it, with the reason, for an instance that the scheduler is not made for."""
+
+
+class Stalled(Exception):
+    """Raise it, with the reason, when the scheduler can make no more progress."""
+
+
+def without_password(text: str) -> str:
+    """Text with the password of every URL in it masked, for logs and messages."""
+    masked = re.sub(r"(://[^\s:/@]*:)\S*@", r"\1***@", text)
+    return re.sub(r"(?i)(password=)[^\s&]+", r"\1***", masked)

@@ -19,8 +19,8 @@ from chargesweep.model.nodes import Nodes
 from chargesweep.model.parameters import Value, resolve
 from chargesweep.model.physics import Physics
 from chargesweep.model.result import Result, Status
-from chargesweep.schedulers.base import Scheduler
-from chargesweep.schedulers.solving import scheduler_of, solve_resolved
+from chargesweep.solving.base import Scheduler
+from chargesweep.solving.solve import scheduler_of, solve_resolved
 
 __all__ = ["cases", "check_scheduler"]
 

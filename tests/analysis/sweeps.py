@@ -8,7 +8,7 @@ import numpy as np
 from chargesweep.analysis.curves import NamedResults
 from chargesweep.model.parameters import Parameter
 from chargesweep.model.result import CODES, STATUSES, Status
-from chargesweep.schedulers.base import Description
+from chargesweep.solving.base import Description
 from chargesweep.sweeps.metrics import METRICS
 from chargesweep.sweeps.outcomes import Results, Run
 from chargesweep.sweeps.planning import plan_of

@@ -6,9 +6,9 @@ from scipy import stats
 
 from chargesweep.analysis.comparison import compare
 from chargesweep.analysis.curves import curves
-from chargesweep.analysis.run_table import runs_csv
 from chargesweep.analysis.statistics import holm
 from chargesweep.analysis.view import View
+from chargesweep.figures.run_table import runs_csv
 from chargesweep.model.result import Status
 from tests.analysis.sweeps import end, read_csv, runs, sweep
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from chargesweep.analysis.curves import curves
-from chargesweep.analysis.frames import Frame
 from chargesweep.analysis.view import View
 from chargesweep.errors import InputError
+from chargesweep.figures.frames import Frame
 from chargesweep.model.result import Status
 from tests.analysis.sweeps import end, sweep
 
@@ -219,7 +219,9 @@ def test_overlays_share_their_deployments_only_if_they_are_the_same():
 def test_heavy_libraries_load_only_when_used():
     code = (
         "import sys\n"
-        "from chargesweep.analysis import comparison, exports, field_map, run_table, timeline\n"
+        "from chargesweep.analysis import comparison\n"
+        "from chargesweep.figures import exports, run_table\n"
+        "from chargesweep.maps import field_map, timeline\n"
         "print(*{'matplotlib', 'pyarrow', 'scipy.stats', 'numba'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code]).strip() == b""

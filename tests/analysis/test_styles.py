@@ -1,7 +1,7 @@
 from chargesweep.analysis.curves import curves
 from chargesweep.analysis.styles import BUILT_IN_STYLES, styles_of
 from chargesweep.analysis.view import View
-from chargesweep.schedulers.registry import BUILT_IN
+from chargesweep.solving.registry import BUILT_IN
 from tests.analysis.sweeps import sweep
 
 

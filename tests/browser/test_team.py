@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from chargesweep.client import Client
+from chargesweep.client.api import Client
 from tests.support import plugins
 from tests.support.apps import AWKWARD, PASSWORD, new_token
 from tests.support.sweeps import submit

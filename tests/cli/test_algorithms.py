@@ -1,7 +1,7 @@
 from click.testing import CliRunner
 
 from chargesweep.cli import main
-from chargesweep.schedulers.registry import built_in_descriptions
+from chargesweep.solving.registry import built_in_descriptions
 from chargesweep.sweeps.spec import PARAMETERS
 
 PLUGIN = '''

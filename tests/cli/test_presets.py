@@ -2,7 +2,7 @@ import pytest
 from click.testing import CliRunner
 
 from chargesweep.cli import main
-from chargesweep.schedulers.registry import built_in_descriptions
+from chargesweep.solving.registry import built_in_descriptions
 from chargesweep.sweeps.planning import plan_of
 from chargesweep.sweeps.spec_files import STARTER, load_spec, preset, preset_texts
 

@@ -9,8 +9,8 @@ import pytest
 from click.testing import CliRunner
 
 from chargesweep.cli import main
-from chargesweep.client import Client
-from chargesweep.local.home import Home
+from chargesweep.client.api import Client
+from chargesweep.services.local.home import Home
 from chargesweep.store.database import Database
 from chargesweep.store.progress import list_sweeps
 from tests.support.processes import CHARGESWEEP, Service, alive, environment, run

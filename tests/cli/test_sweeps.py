@@ -5,7 +5,7 @@ import pytest
 from click.testing import CliRunner
 
 from chargesweep.cli import main
-from chargesweep.client import Client
+from chargesweep.client.api import Client
 
 NAME = "[red]命令[/red] \x9b31m"
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from chargesweep.errors import InputError
-from chargesweep.files.documents import parse_document
+from chargesweep.files.formats.documents import parse_document
 from chargesweep.files.harvesters import parse_harvester
 from chargesweep.files.instances import instance_from, read_instance, read_schedule
 from tests.reference import EXPECTED, FOLDER, load

@@ -6,9 +6,9 @@ import zipfile
 import pytest
 
 from chargesweep.errors import InputError
-from chargesweep.files.documents import parse_document
+from chargesweep.files.formats.documents import parse_document
+from chargesweep.files.formats.text import read_bytes
 from chargesweep.files.positions import parse_positions
-from chargesweep.files.text import read_bytes
 from chargesweep.limits import MAX_BYTES, MAX_SENSORS
 
 ALIASES = "a0: &a0 [1, 2]\n" + "".join(

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from chargesweep import Harvester, Instance, Physics
 from chargesweep.errors import InputError
-from chargesweep.files.documents import parse_document
+from chargesweep.files.formats.documents import parse_document
 from chargesweep.files.harvesters import parse_harvester
 from chargesweep.files.instances import harvester_from, instance_from, nodes_from
 from chargesweep.files.positions import parse_positions

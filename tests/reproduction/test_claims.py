@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 from pyarrow.parquet import read_table
 
-from chargesweep.analysis.run_table import runs_parquet
+from chargesweep.figures.run_table import runs_parquet
 from chargesweep.model.result import Status
 from chargesweep.reproduction.claims import CLAIMS, findings_of
 from chargesweep.reproduction.experiments import specs
 from chargesweep.reproduction.report import claims_csv, claims_markdown
 from chargesweep.reproduction.rules import Verdict
-from chargesweep.schedulers.registry import built_in_descriptions
+from chargesweep.solving.registry import built_in_descriptions
 from chargesweep.sweeps.metrics import METRICS
 from chargesweep.sweeps.outcomes import Run
 from chargesweep.sweeps.planning import plan_of

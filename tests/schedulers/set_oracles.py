@@ -6,9 +6,9 @@ import math
 import numpy as np
 
 from chargesweep import Instance
+from chargesweep.kernels.highs import new_solver
+from chargesweep.kernels.set_table import SetTable
 from chargesweep.model.arrays import Floats
-from chargesweep.schedulers.highs import new_solver
-from chargesweep.schedulers.set_table import SetTable
 
 GUO = SetTable.of_rows([(4, 0, 0, 0.5), (0, 4, 0, 0.3), (0, 0, 4, 0.2), (1, 1, 1, 1)], 8)
 """Table 1 of Guo et al."""

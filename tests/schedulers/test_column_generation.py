@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from chargesweep import Harvester, Instance, Physics, generate, solve, verify
+from chargesweep.kernels.problem import problem_of
 from chargesweep.model.nodes import Nodes
 from chargesweep.model.robustness import Errors, replay_with_errors
 from chargesweep.schedulers.column_generation.search import search
 from chargesweep.schedulers.column_generation.task import Task
-from chargesweep.schedulers.problem import problem_of
 from tests.reference import EXPECTED, family, load
 from tests.schedulers.instances import instances
 

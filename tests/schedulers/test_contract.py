@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from chargesweep import Answer, Declined, InputError, Schedule, Stalled, scheduler
-from chargesweep.schedulers.registry import BUILT_IN
+from chargesweep.solving.registry import BUILT_IN
 from chargesweep.testing import check_scheduler
 
 

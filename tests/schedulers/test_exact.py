@@ -5,14 +5,14 @@ import pytest
 from hypothesis import given, settings
 
 from chargesweep import Instance, Physics, Schedule, generate, solve, verify
+from chargesweep.kernels.covering.cover import greedy_counts
+from chargesweep.kernels.set_table import SetTable, schedule_of, table_of
+from chargesweep.kernels.time_limit import NEVER, Deadline
 from chargesweep.model.nodes import Nodes
 from chargesweep.model.physics import FULL_SHARE
-from chargesweep.schedulers.covering.cover import greedy_counts
-from chargesweep.schedulers.deadline import NEVER, Deadline
 from chargesweep.schedulers.exact import shortest_sets
-from chargesweep.schedulers.registry import built_in_descriptions
 from chargesweep.schedulers.set_greedy import greedy_sets
-from chargesweep.schedulers.set_table import SetTable, schedule_of, table_of
+from chargesweep.solving.registry import built_in_descriptions
 from tests.reference import EXPECTED, load
 from tests.schedulers.instances import PEAKED, instances, seeds
 from tests.schedulers.set_oracles import GUO, brute_force, every_set, shares_of

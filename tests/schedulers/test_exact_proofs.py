@@ -7,12 +7,12 @@ import pytest
 from hypothesis import given
 
 from chargesweep import generate
-from chargesweep.schedulers.covering.branching import FOUND, IMPOSSIBLE, PAUSED, Search
-from chargesweep.schedulers.covering.cover import Cover
-from chargesweep.schedulers.covering.relaxation import relax
-from chargesweep.schedulers.covering.simplex import new_program, price
-from chargesweep.schedulers.deadline import NEVER
-from chargesweep.schedulers.set_table import SetTable, table_of
+from chargesweep.kernels.covering.branching import FOUND, IMPOSSIBLE, PAUSED, Search
+from chargesweep.kernels.covering.cover import Cover
+from chargesweep.kernels.covering.relaxation import relax
+from chargesweep.kernels.covering.simplex import new_program, price
+from chargesweep.kernels.set_table import SetTable, table_of
+from chargesweep.kernels.time_limit import NEVER
 from tests.schedulers.instances import seeds
 from tests.schedulers.set_oracles import brute_force, plain_highs, shares_of
 

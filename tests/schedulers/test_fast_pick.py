@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from chargesweep import Instance, Physics, generate, solve
+from chargesweep.kernels.problem import problem_of
 from chargesweep.model.bounds import ideal_bound
 from chargesweep.model.instance import phasors
 from chargesweep.schedulers.fast_pick import along_the_line, alternate, fast_pick
-from chargesweep.schedulers.problem import problem_of
 from tests.schedulers.instances import instances, seeds
 
 

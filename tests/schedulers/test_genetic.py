@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from chargesweep import Stalled
+from chargesweep.kernels.set_table import SetTable
 from chargesweep.schedulers.genetic import (
     PATIENCE,
     _assess,
@@ -11,7 +12,6 @@ from chargesweep.schedulers.genetic import (
     _chromosome_length,
     evolved_sets,
 )
-from chargesweep.schedulers.set_table import SetTable
 
 SHARES = np.array([[0.5, 0], [0, 0.5], [0.5, 0.5], [0.1, 0.1]])
 

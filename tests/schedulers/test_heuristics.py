@@ -6,12 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from chargesweep import Harvester, Instance, Physics, generate, solve
+from chargesweep.kernels.covers import covers_of
+from chargesweep.kernels.problem import problem_of
+from chargesweep.kernels.stalls import FIXED, ensure_gain
 from chargesweep.model.bounds import ideal_bound
-from chargesweep.schedulers.cells import ONE_CELL, first_grid, range_m, shift
-from chargesweep.schedulers.covers import covers_of
-from chargesweep.schedulers.problem import problem_of
-from chargesweep.schedulers.registry import built_in
-from chargesweep.schedulers.stalls import FIXED, ensure_gain
+from chargesweep.schedulers.round_pick.cells import ONE_CELL, first_grid, range_m, shift
+from chargesweep.solving.registry import built_in
 from tests.reference import EXPECTED, family, load
 from tests.schedulers.instances import instances
 

@@ -6,9 +6,9 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from chargesweep.kernels.set_table import SetTable
 from chargesweep.schedulers.set_balanced import balanced_sets
 from chargesweep.schedulers.set_greedy import greedy_sets
-from chargesweep.schedulers.set_table import SetTable
 from tests.schedulers.set_oracles import GUO
 
 

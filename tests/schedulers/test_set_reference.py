@@ -3,7 +3,7 @@
 import pytest
 
 from chargesweep import solve
-from chargesweep.schedulers.registry import built_in
+from chargesweep.solving.registry import built_in
 from tests.reference import family, load
 
 FAMILIES = ("default", "long", "in-range", "small")

@@ -3,7 +3,7 @@
 import re
 from contextlib import contextmanager
 
-from chargesweep.settings import Settings
+from chargesweep.services.settings import Settings
 from chargesweep.store import accounts
 from chargesweep_web.app import create_app
 from chargesweep_web.context import EXTENSION

@@ -12,7 +12,7 @@ from contextlib import suppress
 import psutil
 import pytest
 
-from chargesweep.processes import die_with_parent
+from chargesweep.services.processes import die_with_parent
 
 CHARGESWEEP = [sys.executable, "-m", "chargesweep"]
 

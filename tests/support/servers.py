@@ -14,7 +14,7 @@ from pathlib import Path
 import psycopg
 import redis
 
-from chargesweep.local.parts import broker_program
+from chargesweep.services.local.parts import broker_program
 from tests.support.processes import Service, alive, free_port, until
 
 PASSWORD = "s3cret-in-a-url"

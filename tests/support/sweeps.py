@@ -6,7 +6,7 @@ import sqlalchemy as sa
 
 from chargesweep.errors import UnavailableError
 from chargesweep.model.result import Status
-from chargesweep.schedulers.registry import installed
+from chargesweep.solving.registry import installed
 from chargesweep.store import fleet, submission
 from chargesweep.store.claims import Claimant, claim
 from chargesweep.store.progress import get_sweep

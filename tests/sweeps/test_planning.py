@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from chargesweep import InputError, generate
-from chargesweep.schedulers.registry import installed
+from chargesweep.solving.registry import installed
 from chargesweep.sweeps.plan import Plan
 from chargesweep.sweeps.planning import plan_of
 from chargesweep.sweeps.reach import reach_warnings

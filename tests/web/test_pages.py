@@ -11,8 +11,8 @@ from defusedxml import ElementTree
 from hypothesis import given
 from hypothesis import strategies as st
 
-from chargesweep.analysis.exports import EXPORTS
-from chargesweep.analysis.latex_text import escaped
+from chargesweep.figures.exports import EXPORTS
+from chargesweep.figures.latex_text import escaped
 from chargesweep.model.result import Status
 from chargesweep.sweeps.metrics import METRICS
 from chargesweep.sweeps.outcomes import Outcome

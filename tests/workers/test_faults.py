@@ -5,9 +5,9 @@ from functools import cache
 
 import pytest
 
-from chargesweep.broker import Broker
 from chargesweep.model.result import Status
-from chargesweep.schedulers.registry import Registry
+from chargesweep.services.broker import Broker
+from chargesweep.solving.registry import Registry
 from chargesweep.store import control
 from chargesweep.store.fleet import list_workers, queues_to_wake
 from chargesweep.store.progress import get_sweep

@@ -2,9 +2,9 @@
 
 from flask import Flask
 
-from chargesweep.broker import Broker
 from chargesweep.limits import MAX_BYTES
-from chargesweep.settings import Settings, load_settings
+from chargesweep.services.broker import Broker
+from chargesweep.services.settings import Settings, load_settings
 from chargesweep.store.database import Database
 from chargesweep_web import accounts, api, context, failures, monitoring, pages, security
 

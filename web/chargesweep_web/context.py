@@ -5,8 +5,8 @@ from functools import cached_property
 
 from flask import current_app, g
 
-from chargesweep.broker import Broker
 from chargesweep.errors import NotFoundError
+from chargesweep.services.broker import Broker
 from chargesweep.store.accounts import Account, local_account
 from chargesweep.store.database import Database
 from chargesweep.store.progress import SweepSummary

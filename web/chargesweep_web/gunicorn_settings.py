@@ -1,7 +1,7 @@
 """gunicorn's configuration."""
 
-from chargesweep.processes import die_with_parent
-from chargesweep.services import set_up_logging
+from chargesweep.services.processes import die_with_parent
+from chargesweep.services.starting import set_up_logging
 
 worker_class = "gthread"
 threads = 8

@@ -11,7 +11,7 @@ from werkzeug.exceptions import Forbidden, Unauthorized
 from werkzeug.middleware.proxy_fix import ProxyFix
 from werkzeug.wrappers import Response as AnyResponse
 
-from chargesweep.settings import Settings
+from chargesweep.services.settings import Settings
 from chargesweep.store import accounts
 from chargesweep_web.context import database
 from chargesweep_web.failures import for_program

@@ -7,8 +7,8 @@ import signal
 from pathlib import Path
 
 from chargesweep.errors import ChargesweepError
-from chargesweep.services import set_up_logging
-from chargesweep.settings import load_settings
+from chargesweep.services.settings import load_settings
+from chargesweep.services.starting import set_up_logging
 from chargesweep_workers.worker import work
 
 

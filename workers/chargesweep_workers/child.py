@@ -10,13 +10,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from chargesweep.kernels.compiling import compile_clock
+from chargesweep.kernels.problem import problem_of
 from chargesweep.model.instance import Instance
 from chargesweep.model.result import Status
-from chargesweep.processes import die_with_parent
-from chargesweep.schedulers.base import Returned, Scheduler
-from chargesweep.schedulers.compiling import compile_clock
-from chargesweep.schedulers.problem import problem_of
-from chargesweep.schedulers.registry import Registry
+from chargesweep.services.processes import die_with_parent
+from chargesweep.solving.base import Returned, Scheduler
+from chargesweep.solving.registry import Registry
 from chargesweep.sweeps.offers import Offer
 from chargesweep.sweeps.outcomes import Outcome
 from chargesweep.sweeps.plan import Plan

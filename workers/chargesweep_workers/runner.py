@@ -16,7 +16,7 @@ from typing import Any
 import psutil
 
 from chargesweep.errors import ChargesweepError
-from chargesweep.processes import kill_group, module_command
+from chargesweep.services.processes import kill_group, module_command
 from chargesweep.sweeps.offers import Offer
 from chargesweep.sweeps.plan import Plan
 from chargesweep_workers.wire import Inbox, Job, Stopwatch, send

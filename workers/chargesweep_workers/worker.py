@@ -11,10 +11,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from chargesweep.broker import DRAIN_TASK, Broker
 from chargesweep.errors import ChargesweepError, UnavailableError
-from chargesweep.services import wait_for
-from chargesweep.settings import Settings
+from chargesweep.services.broker import DRAIN_TASK, Broker
+from chargesweep.services.settings import Settings
+from chargesweep.services.starting import wait_for
 from chargesweep.store import schema
 from chargesweep.store.database import Database
 from chargesweep.store.fleet import register

@@ -1,1 +1,1 @@
-"""Curves, paired tests, figures and exports."""
+"""Numbers only: views, curves and comparisons."""

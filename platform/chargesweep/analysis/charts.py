@@ -6,7 +6,7 @@ from chargesweep.analysis.styles import Style
 from chargesweep.analysis.view import View
 from chargesweep.model.parameters import Value
 from chargesweep.model.result import Status
-from chargesweep.schedulers.base import Phases
+from chargesweep.solving.base import Phases
 
 
 class Output(BaseModel):

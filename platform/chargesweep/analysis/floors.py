@@ -7,7 +7,7 @@ from chargesweep.analysis.selection import Layer, Selection
 from chargesweep.analysis.statistics import estimates
 from chargesweep.analysis.styles import FLOOR_STYLES
 from chargesweep.model.arrays import Bools
-from chargesweep.schedulers.base import Phases
+from chargesweep.solving.base import Phases
 from chargesweep.sweeps.spec import PARAMETERS
 
 _LABELS: dict[Phases, str] = {"adjustable": "lower bound", "fixed": "lower bound, fixed phases"}

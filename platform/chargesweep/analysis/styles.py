@@ -12,7 +12,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
-from chargesweep.schedulers.base import Phases
+from chargesweep.solving.base import Phases
 from chargesweep.sweeps.plan import Algorithm
 
 Dash = Literal["solid", "dot", "dashdot", "longdashdot", "longdash", "dash"]

@@ -8,7 +8,7 @@ import click
 from chargesweep.cli.options import plugin_option
 from chargesweep.cli.stdout_guard import printing_to_stderr
 from chargesweep.model.parameters import Parameter
-from chargesweep.schedulers.registry import Registry
+from chargesweep.solving.registry import Registry
 from chargesweep.sweeps.spec import PARAMETER_GROUPS
 
 

@@ -9,15 +9,15 @@ from typing import TypeVar
 import click
 
 from chargesweep.cli.stdout_guard import printing_to_stderr
-from chargesweep.client import Client, Sweep
+from chargesweep.client.api import Client, Sweep
+from chargesweep.client.terminal import plain
 from chargesweep.errors import ChargesweepError, UnavailableError
-from chargesweep.local.connection import Server, server_for
-from chargesweep.local.home import Home
-from chargesweep.processes import usable_cores
-from chargesweep.services import set_up_logging
-from chargesweep.settings import load_settings
+from chargesweep.services.local.connection import Server, server_for
+from chargesweep.services.local.home import Home
+from chargesweep.services.processes import usable_cores
+from chargesweep.services.settings import load_settings
+from chargesweep.services.starting import set_up_logging
 from chargesweep.sweeps.spec import Spec
-from chargesweep.terminal import plain
 
 _Collected = TypeVar("_Collected")
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
@@ -63,7 +63,7 @@ def run_to_end(
 
 def _check_locally(specs: Sequence[Spec], plugins: Sequence[Path]) -> None:
     """So that no service is started for a bad spec."""
-    from chargesweep.schedulers.registry import Registry
+    from chargesweep.solving.registry import Registry
     from chargesweep.sweeps.planning import plan_of
 
     with printing_to_stderr():

@@ -4,8 +4,8 @@ from contextlib import closing
 
 import click
 
-from chargesweep.services import set_up_logging, wait_for
-from chargesweep.settings import load_settings
+from chargesweep.services.settings import load_settings
+from chargesweep.services.starting import set_up_logging, wait_for
 from chargesweep.store import schema
 from chargesweep.store.database import Database
 

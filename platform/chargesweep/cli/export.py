@@ -9,9 +9,9 @@ import click
 
 from chargesweep.analysis.view import QUERY_PARAMETERS
 from chargesweep.cli.sweeps import connected
-from chargesweep.client import format_of, formats
+from chargesweep.client.api import format_of, formats
+from chargesweep.client.saving import check_writable
 from chargesweep.errors import InputError, quoted
-from chargesweep.saving import check_writable
 
 
 def _view_options(command: Callable[..., None]) -> Callable[..., None]:

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from chargesweep.cli.options import columns_option, scale_option
-from chargesweep.files.headings import AXES
+from chargesweep.files.formats.headings import AXES
 from chargesweep.files.positions import ROLES, read_positions
 from chargesweep.model.nodes import Role
 

@@ -2,9 +2,9 @@
 
 import click
 
+from chargesweep.client.terminal import table
 from chargesweep.errors import unknown
 from chargesweep.sweeps.spec_files import preset, preset_texts
-from chargesweep.terminal import table
 
 
 @click.command("presets")

@@ -7,7 +7,7 @@ import click
 
 from chargesweep.cli.completion import run_to_end, workers_option
 from chargesweep.cli.sweep_table import tally, unsolved_reasons
-from chargesweep.client import Client, Sweep
+from chargesweep.client.api import Client, Sweep
 from chargesweep.errors import ChargesweepError
 from chargesweep.reproduction.claims import Finding
 from chargesweep.reproduction.experiments import QUICK_REPETITIONS, specs

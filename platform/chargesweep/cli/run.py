@@ -7,9 +7,9 @@ import click
 from chargesweep.cli.completion import run_to_end, workers_option
 from chargesweep.cli.options import plugin_option
 from chargesweep.cli.sweep_table import tally, unsolved_reasons, write_table
-from chargesweep.client import Client, Sweep
+from chargesweep.client.api import Client, Sweep
+from chargesweep.client.saving import check_writable
 from chargesweep.errors import ChargesweepError
-from chargesweep.saving import check_writable
 from chargesweep.sweeps.spec_files import load_spec
 
 

@@ -9,13 +9,13 @@ from pathlib import Path
 
 import click
 
-from chargesweep import services
-from chargesweep.broker import Broker
 from chargesweep.cli.options import plugin_option
 from chargesweep.errors import ChargesweepError
-from chargesweep.local.stack import Stack
-from chargesweep.processes import usable_cores
-from chargesweep.settings import load_settings
+from chargesweep.services import starting
+from chargesweep.services.broker import Broker
+from chargesweep.services.local.stack import Stack
+from chargesweep.services.processes import usable_cores
+from chargesweep.services.settings import load_settings
 from chargesweep.store import schema
 from chargesweep.store.database import Database
 from chargesweep.store.fleet import list_workers
@@ -33,7 +33,7 @@ _port_option = click.option(
 @plugin_option
 def up_command(port: int, workers: int, plugins: tuple[Path, ...]) -> None:
     """Start everything on this machine and serve the dashboard. Ctrl-C stops all of it."""
-    services.set_up_logging()
+    starting.set_up_logging()
     stop = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda *_: stop.set())
@@ -54,18 +54,18 @@ def web_command(host: str, port: int, workers: int) -> None:
 
     Needs CHARGESWEEP_DATABASE_URL, CHARGESWEEP_BROKER_URL and CHARGESWEEP_SECRET_KEY.
     """
-    services.set_up_logging()
+    starting.set_up_logging()
     settings = load_settings()
     database_url, broker_url = map(settings.required, ("database_url", "broker_url"))
     settings.checked_secret_key()
     broker = Broker(broker_url)
     with closing(Database(database_url)) as database:
-        services.wait_for(lambda: schema.check(database))
-    services.wait_for(broker.check)
-    listener = services.listen(host, port)
+        starting.wait_for(lambda: schema.check(database))
+    starting.wait_for(broker.check)
+    listener = starting.listen(host, port)
     listener.set_inheritable(True)
     click.echo(f"The dashboard is at http://{host}:{listener.getsockname()[1]}", err=True)
-    _become(services.web_command(listener, workers, local=False))
+    _become(starting.web_command(listener, workers, local=False))
 
 
 @click.command("worker")
@@ -81,7 +81,7 @@ def worker_command(concurrency: int, plugins: tuple[Path, ...], check: bool) -> 
     database = Database(settings.required("database_url"))
     Broker(settings.required("broker_url"))  # Bad settings are bad input, so they exit with 2 here.
     if not check:
-        _become(services.worker_command(concurrency, plugins))
+        _become(starting.worker_command(concurrency, plugins))
     schema.check(database)
     host = socket.gethostname()
     if not any(worker.alive and worker.host == host for worker in list_workers(database)):

@@ -19,8 +19,8 @@ from chargesweep.model.instance import Instance
 from chargesweep.model.parameters import Parameter, parameters_of, resolve
 from chargesweep.model.physics import Physics
 from chargesweep.model.result import Result, Status
-from chargesweep.schedulers.registry import Registry
-from chargesweep.schedulers.solving import solve_resolved
+from chargesweep.solving.registry import Registry
+from chargesweep.solving.solve import solve_resolved
 from chargesweep.sweeps.sites import settled_by
 
 _FILE = click.Path(path_type=Path, readable=False)
@@ -99,7 +99,7 @@ def solve_command(
         result = solve_resolved(instance, scheduler, resolved, seed, repetition)
     click.echo(json.dumps(result.to_dict()) if as_json else _summary(result, instance))
     if plot and result.schedule:
-        from chargesweep.analysis.field_map import draw_map
+        from chargesweep.maps.map_figure import draw_map
 
         with _writing(plot):
             draw_map(instance, result.schedule, plot)

@@ -9,9 +9,9 @@ import click
 
 from chargesweep.analysis.charts import Axis, Curves, Point
 from chargesweep.analysis.view import NO_AXIS, sets_errors
-from chargesweep.client import Client, Sweep
+from chargesweep.client.api import Client, Sweep
+from chargesweep.client.terminal import plain, table
 from chargesweep.model.result import Status
-from chargesweep.terminal import plain, table
 
 _MOST_ROWS = 5_000
 _FIGURES = ("periods", "95% interval", "n")

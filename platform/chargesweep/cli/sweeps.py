@@ -7,11 +7,11 @@ from datetime import datetime
 
 import click
 
-from chargesweep.client import Client, Sweep
-from chargesweep.local.connection import Server, server_for
-from chargesweep.settings import load_settings
+from chargesweep.client.api import Client, Sweep
+from chargesweep.client.terminal import duration, plain, table
+from chargesweep.services.local.connection import Server, server_for
+from chargesweep.services.settings import load_settings
 from chargesweep.sweeps.spec_files import load_spec
-from chargesweep.terminal import duration, plain, table
 
 _json_option = click.option("--json", "as_json", is_flag=True, help="Print the API's JSON.")
 _ids_argument = click.argument("ids", metavar="ID...", type=int, nargs=-1, required=True)

@@ -6,11 +6,11 @@ from datetime import datetime
 
 import click
 
+from chargesweep.client.terminal import table
 from chargesweep.errors import ConflictError
-from chargesweep.settings import load_settings
+from chargesweep.services.settings import load_settings
 from chargesweep.store import accounts, logins, schema
 from chargesweep.store.database import Database
-from chargesweep.terminal import table
 
 
 @click.group("user")

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from chargesweep.errors import InputError
-from chargesweep.files.formats import document_in
+from chargesweep.files.formats.detection import document_in
+from chargesweep.files.formats.text import FilePath, naming, read_bytes
 from chargesweep.files.instances import instance_from
 from chargesweep.files.positions import ROLES, parse_positions, roles_in
-from chargesweep.files.text import FilePath, naming, read_bytes
 from chargesweep.model.instance import Instance
 from chargesweep.model.nodes import Nodes, Role
 

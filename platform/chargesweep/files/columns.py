@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass
 
 from chargesweep.errors import InputError, quoted, unknown
-from chargesweep.files.cells import Mark, is_blank, is_number, number
-from chargesweep.files.headings import AXES, Heading, heading, role_named
-from chargesweep.files.tables import Table
+from chargesweep.files.formats.cells import Mark, is_blank, is_number, number
+from chargesweep.files.formats.headings import AXES, Heading, heading, role_named
+from chargesweep.files.formats.tables import Table
 from chargesweep.model.nodes import HARDWARE
 
 FIELDS = (*AXES, "lat", "lon", "id", "role", *HARDWARE)

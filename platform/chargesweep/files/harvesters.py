@@ -5,14 +5,14 @@ import re
 import numpy as np
 
 from chargesweep.errors import InputError, quoted
-from chargesweep.files.cells import is_blank
-from chargesweep.files.documents import parse_document
-from chargesweep.files.formats import tables_in
-from chargesweep.files.headings import WATTS, heading, unit_named
+from chargesweep.files.formats.cells import is_blank
+from chargesweep.files.formats.detection import tables_in
+from chargesweep.files.formats.documents import parse_document
+from chargesweep.files.formats.headings import WATTS, heading, unit_named
+from chargesweep.files.formats.tables import Table
+from chargesweep.files.formats.text import FilePath, naming, read_bytes
 from chargesweep.files.instances import harvester_from
 from chargesweep.files.quantities import decimal_mark, values_in
-from chargesweep.files.tables import Table
-from chargesweep.files.text import FilePath, naming, read_bytes
 from chargesweep.model.arrays import Floats
 from chargesweep.model.harvester import Harvester
 

@@ -8,8 +8,8 @@ from contextlib import suppress
 from typing import Any
 
 from chargesweep.errors import InputError, quoted, unknown
-from chargesweep.files.documents import parse_document
-from chargesweep.files.text import FilePath, naming, read_bytes
+from chargesweep.files.formats.documents import parse_document
+from chargesweep.files.formats.text import FilePath, naming, read_bytes
 from chargesweep.limits import MAX_CHARGERS, MAX_SENSORS
 from chargesweep.model.harvester import Harvester
 from chargesweep.model.instance import Instance

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from chargesweep.errors import InputError, quoted, unknown
-from chargesweep.files.cells import as_text
 from chargesweep.files.columns import Choice, Column, parse_choice, resolve_columns
-from chargesweep.files.formats import tables_in
-from chargesweep.files.headings import (
+from chargesweep.files.formats.cells import as_text
+from chargesweep.files.formats.detection import tables_in
+from chargesweep.files.formats.headings import (
     MILLIJOULES,
     WATTS,
     heading,
@@ -18,9 +18,9 @@ from chargesweep.files.headings import (
     names_coordinates,
     role_named,
 )
+from chargesweep.files.formats.tables import MAX_POINTS, TOO_MANY, Table
+from chargesweep.files.formats.text import FilePath, naming, notices, read_bytes
 from chargesweep.files.quantities import decimal_mark, hardware_in, points_in
-from chargesweep.files.tables import MAX_POINTS, TOO_MANY, Table
-from chargesweep.files.text import FilePath, naming, notices, read_bytes
 from chargesweep.model.nodes import HARDWARE, Nodes, Role
 
 ROLES: tuple[Role, ...] = ("chargers", "sensors")

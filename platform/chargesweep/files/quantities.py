@@ -7,10 +7,10 @@ from decimal import Decimal
 import numpy as np
 
 from chargesweep.errors import InputError, quoted
-from chargesweep.files.cells import Mark, as_text, is_blank, is_number, marks_shown, number
 from chargesweep.files.columns import Choice, Column
-from chargesweep.files.headings import AXES, METRES, MILLIJOULES, WATTS, unit_named
-from chargesweep.files.tables import Table
+from chargesweep.files.formats.cells import Mark, as_text, is_blank, is_number, marks_shown, number
+from chargesweep.files.formats.headings import AXES, METRES, MILLIJOULES, WATTS, unit_named
+from chargesweep.files.formats.tables import Table
 from chargesweep.limits import MAX_COORDINATE_M
 from chargesweep.model.arrays import Floats
 

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from chargesweep.analysis.charts import Curves, Note
-from chargesweep.client import Client, Sweep
+from chargesweep.client.api import Client, Sweep
+from chargesweep.client.saving import check_writable, save
 from chargesweep.errors import InputError
 from chargesweep.reproduction.claims import Finding, findings_of
 from chargesweep.reproduction.experiments import FIGURES, Figure
 from chargesweep.reproduction.report import claims_csv, claims_markdown
-from chargesweep.saving import check_writable, save
 
 
 def prepare(out: Path) -> None:
@@ -28,8 +28,8 @@ def prepare(out: Path) -> None:
 def write(client: Client, sweeps: Mapping[str, Sweep], out: Path, quick: bool) -> list[Finding]:
     """``sweeps`` is by preset."""
     # Imported late: --help need not load matplotlib.
-    from chargesweep.analysis.canvas import render
-    from chargesweep.analysis.figures import draw
+    from chargesweep.figures.canvas import render
+    from chargesweep.figures.drawing import draw
 
     for name, sweep in sweeps.items():
         client.export(sweep, out / "runs" / f"{name}.csv", "runs.csv")

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from chargesweep.analysis.tables import Kind, csv_chunks
+from chargesweep.client.terminal import table
+from chargesweep.figures.tables import Kind, csv_chunks
 from chargesweep.reproduction.claims import Finding
 from chargesweep.reproduction.rules import FEWEST_REPETITIONS, Result, Verdict
-from chargesweep.terminal import table
 
 _KINDS: dict[str, Kind] = {
     **dict.fromkeys(("claim", "interference", "verdict", "ratio", "rule"), "text"),

@@ -1,1 +1,1 @@
-"""The schedulers, their registry and the compiled kernels that they share."""
+"""One file or folder for each scheduler."""

@@ -7,18 +7,19 @@ from typing import Annotated
 
 import numpy as np
 
+from chargesweep.errors import Stalled
+from chargesweep.kernels.covering.branching import FOUND, IMPOSSIBLE, PAUSED, UNDECIDED, Search
+from chargesweep.kernels.covering.cover import Cover, greedy_counts, topped_up
+from chargesweep.kernels.covering.relaxation import Relaxation, relax
+from chargesweep.kernels.covering.repair import Repair
+from chargesweep.kernels.dominance import undominated
+from chargesweep.kernels.set_table import TOO_LONG, MemoryLimit, SetTable, schedule_of, table_of
+from chargesweep.kernels.time_limit import NEVER, Deadline
 from chargesweep.limits import MAX_PERIODS
 from chargesweep.model.arrays import Ints
 from chargesweep.model.instance import Instance
 from chargesweep.model.parameters import About
-from chargesweep.schedulers.base import Answer, Stalled, scheduler
-from chargesweep.schedulers.covering.branching import FOUND, IMPOSSIBLE, PAUSED, UNDECIDED, Search
-from chargesweep.schedulers.covering.cover import Cover, greedy_counts, topped_up
-from chargesweep.schedulers.covering.relaxation import Relaxation, relax
-from chargesweep.schedulers.covering.repair import Repair
-from chargesweep.schedulers.deadline import NEVER, Deadline
-from chargesweep.schedulers.dominance import undominated
-from chargesweep.schedulers.set_table import TOO_LONG, MemoryLimit, SetTable, schedule_of, table_of
+from chargesweep.solving.base import Answer, scheduler
 
 TimeLimit = Annotated[float, About("Time after which it gives up the proof", "s", low=0.001)]
 _COPIES = 4.5

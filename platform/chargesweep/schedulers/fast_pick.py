@@ -2,12 +2,8 @@
 
 import numpy as np
 
-from chargesweep.limits import MAX_PERIODS
-from chargesweep.model.arrays import Floats, Ints
-from chargesweep.model.instance import Instance
-from chargesweep.model.schedule import Schedule
-from chargesweep.schedulers.base import Declined, scheduler
-from chargesweep.schedulers.charging import (
+from chargesweep.errors import Declined
+from chargesweep.kernels.charging import (
     Outcome,
     add_field,
     begin,
@@ -16,11 +12,16 @@ from chargesweep.schedulers.charging import (
     schedule_of,
     switch_all_off,
 )
-from chargesweep.schedulers.compiling import kernel
-from chargesweep.schedulers.gains import first_best
-from chargesweep.schedulers.kernels import turn
-from chargesweep.schedulers.problem import problem_of
-from chargesweep.schedulers.stalls import ANY_PHASE, ensure_gain
+from chargesweep.kernels.compiling import kernel
+from chargesweep.kernels.gains import first_best
+from chargesweep.kernels.physics import turn
+from chargesweep.kernels.problem import problem_of
+from chargesweep.kernels.stalls import ANY_PHASE, ensure_gain
+from chargesweep.limits import MAX_PERIODS
+from chargesweep.model.arrays import Floats, Ints
+from chargesweep.model.instance import Instance
+from chargesweep.model.schedule import Schedule
+from chargesweep.solving.base import scheduler
 
 _OFF_LINE = 0.01
 """How many wavelengths a point may lie off the line: enough for coordinates that were rounded."""

@@ -5,15 +5,16 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import NDArray
 
+from chargesweep.errors import Stalled
+from chargesweep.kernels.compiling import kernel
+from chargesweep.kernels.dominance import undominated
+from chargesweep.kernels.set_table import MemoryLimit, SetTable, schedule_of, table_of
 from chargesweep.limits import MAX_PERIODS
 from chargesweep.model.arrays import Floats, Ints
 from chargesweep.model.instance import Instance
 from chargesweep.model.parameters import About
 from chargesweep.model.schedule import Schedule
-from chargesweep.schedulers.base import Stalled, scheduler
-from chargesweep.schedulers.compiling import kernel
-from chargesweep.schedulers.dominance import undominated
-from chargesweep.schedulers.set_table import MemoryLimit, SetTable, schedule_of, table_of
+from chargesweep.solving.base import scheduler
 
 PATIENCE = 10
 """Generations with no improvement after which it stops."""

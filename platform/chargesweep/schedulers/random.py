@@ -4,13 +4,7 @@ from typing import Annotated
 
 import numpy as np
 
-from chargesweep.limits import MAX_PERIODS
-from chargesweep.model.arrays import Floats, Ints
-from chargesweep.model.instance import Instance
-from chargesweep.model.parameters import About
-from chargesweep.model.schedule import Schedule
-from chargesweep.schedulers.base import scheduler
-from chargesweep.schedulers.charging import (
+from chargesweep.kernels.charging import (
     Outcome,
     add_field,
     begin,
@@ -19,10 +13,16 @@ from chargesweep.schedulers.charging import (
     schedule_of,
     switch_all_off,
 )
-from chargesweep.schedulers.compiling import kernel
-from chargesweep.schedulers.covers import Covers, covers_of
-from chargesweep.schedulers.gains import TIE
-from chargesweep.schedulers.problem import problem_of
+from chargesweep.kernels.compiling import kernel
+from chargesweep.kernels.covers import Covers, covers_of
+from chargesweep.kernels.gains import TIE
+from chargesweep.kernels.problem import problem_of
+from chargesweep.limits import MAX_PERIODS
+from chargesweep.model.arrays import Floats, Ints
+from chargesweep.model.instance import Instance
+from chargesweep.model.parameters import About
+from chargesweep.model.schedule import Schedule
+from chargesweep.solving.base import scheduler
 
 
 @scheduler(phases="fixed")

@@ -4,18 +4,18 @@ from typing import Annotated
 
 import numpy as np
 
+from chargesweep.kernels.charging import schedule_of
+from chargesweep.kernels.compiling import kernel
+from chargesweep.kernels.physics import turn
+from chargesweep.kernels.problem import problem_of
 from chargesweep.limits import MAX_PERIODS
 from chargesweep.model.arrays import Floats, Ints
 from chargesweep.model.instance import Instance
 from chargesweep.model.parameters import About
 from chargesweep.model.schedule import Schedule
-from chargesweep.schedulers.base import PhaseSteps, scheduler
-from chargesweep.schedulers.cells import range_m
-from chargesweep.schedulers.charging import schedule_of
-from chargesweep.schedulers.compiling import kernel
-from chargesweep.schedulers.kernels import turn
-from chargesweep.schedulers.problem import problem_of
 from chargesweep.schedulers.round_pick import rounds
+from chargesweep.schedulers.round_pick.cells import range_m
+from chargesweep.solving.base import PhaseSteps, scheduler
 
 
 @scheduler()

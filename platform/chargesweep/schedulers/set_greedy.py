@@ -2,13 +2,8 @@
 
 import numpy as np
 
-from chargesweep.limits import MAX_PERIODS
-from chargesweep.model.arrays import Floats, Ints
-from chargesweep.model.instance import Instance
-from chargesweep.model.schedule import Schedule
-from chargesweep.schedulers.base import scheduler
-from chargesweep.schedulers.compiling import kernel
-from chargesweep.schedulers.set_table import (
+from chargesweep.kernels.compiling import kernel
+from chargesweep.kernels.set_table import (
     MemoryLimit,
     SetTable,
     best_set,
@@ -17,6 +12,11 @@ from chargesweep.schedulers.set_table import (
     schedule_of,
     table_of,
 )
+from chargesweep.limits import MAX_PERIODS
+from chargesweep.model.arrays import Floats, Ints
+from chargesweep.model.instance import Instance
+from chargesweep.model.schedule import Schedule
+from chargesweep.solving.base import scheduler
 
 
 @scheduler(phases="fixed")

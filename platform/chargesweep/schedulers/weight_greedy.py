@@ -2,12 +2,7 @@
 
 import numpy as np
 
-from chargesweep.limits import MAX_PERIODS
-from chargesweep.model.arrays import Bools, Floats, Ints
-from chargesweep.model.instance import Instance
-from chargesweep.model.schedule import Schedule
-from chargesweep.schedulers.base import PhaseSteps, scheduler
-from chargesweep.schedulers.charging import (
+from chargesweep.kernels.charging import (
     Outcome,
     add_field,
     begin,
@@ -16,12 +11,17 @@ from chargesweep.schedulers.charging import (
     schedule_of,
     switch_all_off,
 )
-from chargesweep.schedulers.compiling import kernel
-from chargesweep.schedulers.covers import Covers, covers_of
-from chargesweep.schedulers.gains import TIE, first_best, gain, gains_by_phase
-from chargesweep.schedulers.kernels import turn
-from chargesweep.schedulers.problem import problem_of
-from chargesweep.schedulers.stalls import ensure_gain
+from chargesweep.kernels.compiling import kernel
+from chargesweep.kernels.covers import Covers, covers_of
+from chargesweep.kernels.gains import TIE, first_best, gain, gains_by_phase
+from chargesweep.kernels.physics import turn
+from chargesweep.kernels.problem import problem_of
+from chargesweep.kernels.stalls import ensure_gain
+from chargesweep.limits import MAX_PERIODS
+from chargesweep.model.arrays import Bools, Floats, Ints
+from chargesweep.model.instance import Instance
+from chargesweep.model.schedule import Schedule
+from chargesweep.solving.base import PhaseSteps, scheduler
 
 
 @scheduler()

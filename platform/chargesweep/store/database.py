@@ -8,8 +8,7 @@ import sqlalchemy as sa
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.functions import FunctionElement
 
-from chargesweep.errors import InputError, UnavailableError
-from chargesweep.settings import without_password
+from chargesweep.errors import InputError, UnavailableError, without_password
 
 _DRIVERS = {
     "postgres": "postgresql+psycopg",

@@ -5,8 +5,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from chargesweep.schedulers.base import Description
-from chargesweep.schedulers.registry import BUILT_IN, installed
+from chargesweep.solving.base import Description
+from chargesweep.solving.registry import BUILT_IN, installed
 from chargesweep.store.database import Database, Now
 from chargesweep.store.tables import batches, lanes, sweeps, users, workers
 from chargesweep.sweeps.offers import Offer

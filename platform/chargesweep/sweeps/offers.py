@@ -3,8 +3,8 @@
 import json
 from dataclasses import dataclass
 
-from chargesweep.schedulers.base import Description
-from chargesweep.schedulers.registry import Registry
+from chargesweep.solving.base import Description
+from chargesweep.solving.registry import Registry
 from chargesweep.sweeps.plan import MODEL_VERSION
 
 

@@ -17,7 +17,7 @@ from chargesweep.model.instance import Instance
 from chargesweep.model.parameters import Value
 from chargesweep.model.physics import Physics
 from chargesweep.model.robustness import Errors
-from chargesweep.schedulers.base import Phases
+from chargesweep.solving.base import Phases
 from chargesweep.sweeps.sites import site_from
 
 MODEL_VERSION = 1

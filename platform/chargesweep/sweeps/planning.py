@@ -8,7 +8,7 @@ from chargesweep.errors import InputError, quoted, unknown
 from chargesweep.limits import MAX_RUNS
 from chargesweep.model.deployments import Site
 from chargesweep.model.parameters import Parameter, Value, resolve
-from chargesweep.schedulers.base import Description
+from chargesweep.solving.base import Description
 from chargesweep.sweeps.plan import Algorithm, Plan
 from chargesweep.sweeps.sites import layouts_for, settled_by, site_data, site_from
 from chargesweep.sweeps.spec import PARAMETERS, Spec

@@ -7,8 +7,8 @@ from chargesweep.model.instance import Instance
 from chargesweep.model.result import Result, Status
 from chargesweep.model.robustness import Robustness, replay_with_errors
 from chargesweep.model.schedule import Schedule
-from chargesweep.schedulers.base import Scheduler
-from chargesweep.schedulers.solving import solve_resolved
+from chargesweep.solving.base import Scheduler
+from chargesweep.solving.solve import solve_resolved
 from chargesweep.sweeps.metrics import METRICS
 from chargesweep.sweeps.outcomes import Outcome
 from chargesweep.sweeps.plan import Plan

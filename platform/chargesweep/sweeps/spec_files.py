@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from chargesweep.errors import InputError, unknown
-from chargesweep.files.documents import parse_document
+from chargesweep.files.formats.documents import parse_document
+from chargesweep.files.formats.text import read_bytes
 from chargesweep.files.harvesters import read_harvester
 from chargesweep.files.positions import read_positions
-from chargesweep.files.text import read_bytes
 from chargesweep.model.nodes import Role
 from chargesweep.model.parameters import Parameter
 from chargesweep.sweeps.spec import Spec, spec_from

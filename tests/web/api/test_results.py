@@ -5,7 +5,7 @@ from urllib.parse import unquote
 
 import pytest
 
-from chargesweep.analysis.exports import EXPORTS
+from chargesweep.figures.exports import EXPORTS
 from chargesweep.model.schedule import Schedule
 from chargesweep.model.verifier import verify
 from chargesweep.store.plans import load_plan

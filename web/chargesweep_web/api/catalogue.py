@@ -7,7 +7,7 @@ from typing import Any
 from flask import Blueprint
 
 from chargesweep.model.parameters import Parameter
-from chargesweep.schedulers.base import Phases
+from chargesweep.solving.base import Phases
 from chargesweep.store import fleet
 from chargesweep.sweeps.spec import PARAMETER_GROUPS
 from chargesweep.sweeps.spec_files import preset, preset_texts

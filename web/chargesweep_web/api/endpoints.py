@@ -15,7 +15,7 @@ from werkzeug.exceptions import RequestEntityTooLarge, UnsupportedMediaType
 
 from chargesweep.analysis.view import QUERY_PARAMETERS, QueryParameter
 from chargesweep.errors import InputError, unknown
-from chargesweep.files.documents import parse_json
+from chargesweep.files.formats.documents import parse_json
 from chargesweep.limits import MAX_BYTES
 from chargesweep.sweeps.spec import explained
 

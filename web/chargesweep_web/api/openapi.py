@@ -9,8 +9,8 @@ from pydantic import BaseModel, TypeAdapter
 from pydantic.json_schema import JsonSchemaMode
 from werkzeug.routing import Rule
 
-from chargesweep.analysis.exports import EXPORTS
 from chargesweep.analysis.view import AT_HELP
+from chargesweep.figures.exports import EXPORTS
 from chargesweep.limits import MAX_BYTES
 from chargesweep.store.fleet import catalogue
 from chargesweep.version import __version__

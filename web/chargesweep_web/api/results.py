@@ -9,9 +9,9 @@ from pydantic import Field
 from chargesweep.analysis.charts import Curves
 from chargesweep.analysis.comparison import Comparison, compare
 from chargesweep.analysis.curves import curves
-from chargesweep.analysis.exports import CSV, EXPORTS, PARQUET, export_named
-from chargesweep.analysis.run_table import run_row, runs_csv, runs_parquet
 from chargesweep.errors import unknown
+from chargesweep.figures.exports import CSV, EXPORTS, PARQUET, export_named
+from chargesweep.figures.run_table import run_row, runs_csv, runs_parquet
 from chargesweep.model.parameters import Value
 from chargesweep.model.result import Status
 from chargesweep.store.plans import load_plan

@@ -7,10 +7,10 @@ from flask import Blueprint, Response
 from pydantic import Field
 
 from chargesweep.analysis.charts import Output
-from chargesweep.analysis.field_map import MAX_SIDE_PX, Box, power_grid, whole_box
-from chargesweep.analysis.timeline import Moment, Timeline, moment
-from chargesweep.analysis.timeline import timeline as timeline_of
 from chargesweep.errors import ConflictError, InputError
+from chargesweep.maps.field_map import MAX_SIDE_PX, Box, power_grid, whole_box
+from chargesweep.maps.timeline import Moment, Timeline, moment
+from chargesweep.maps.timeline import timeline as timeline_of
 from chargesweep.model.result import Result
 from chargesweep.model.schedule import Schedule
 from chargesweep.store.plans import load_plan

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from chargesweep.limits import MAX_CHARGERS, MAX_SENSORS
-from chargesweep.schedulers.base import Description
+from chargesweep.solving.base import Description
 from chargesweep.sweeps.spec import PARAMETERS
 
 Schema = dict[str, Any]

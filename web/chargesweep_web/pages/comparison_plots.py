@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from chargesweep.analysis.axes import metric_label
 from chargesweep.analysis.comparison import Comparison, ComparisonPanel, Pair, Profile, TradeOff
-from chargesweep.analysis.frames import limits_around
+from chargesweep.figures.frames import limits_around
 from chargesweep_web.pages.formats import figure, interval
 from chargesweep_web.pages.plots import Plot, Scale, Trace, estimate_text, runs_links
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from chargesweep.errors import InputError
-from chargesweep.files.documents import parse_document
+from chargesweep.files.formats.documents import parse_document
 from chargesweep.model.deployments import NO_SITE, Site
 from chargesweep.sweeps.plan import Plan
 from chargesweep.sweeps.planning import plan_of

@@ -3,7 +3,7 @@
 from flask import Blueprint, render_template, request, url_for
 from werkzeug.wrappers import Response
 
-from chargesweep.files.text import decode
+from chargesweep.files.formats.text import decode
 from chargesweep.store.fleet import catalogue
 from chargesweep.store.plans import stored_spec
 from chargesweep.sweeps.spec import Spec

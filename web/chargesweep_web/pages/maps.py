@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from pydantic import BaseModel
 
-from chargesweep.analysis.field_map import Box, colour_range_dbm, threshold_w, whole_box
+from chargesweep.maps.field_map import Box, colour_range_dbm, threshold_w, whole_box
 from chargesweep.model.bounds import out_of_reach, uncovered
 from chargesweep.model.instance import Instance
 from chargesweep.model.nodes import Nodes

@@ -6,10 +6,10 @@ from flask import url_for
 from pydantic import BaseModel
 
 from chargesweep.analysis.charts import Curves, Estimate, Panel, Point, Series
-from chargesweep.analysis.frames import Frame
-from chargesweep.analysis.frames import Trace as PrintedTrace
 from chargesweep.analysis.notes import outcomes_text
 from chargesweep.analysis.styles import Style
+from chargesweep.figures.frames import Frame
+from chargesweep.figures.frames import Trace as PrintedTrace
 from chargesweep.model.result import Status
 from chargesweep_web.pages.formats import figure, interval
 

@@ -10,7 +10,7 @@ from chargesweep.analysis.styles import styles_of
 from chargesweep.analysis.view import sets_errors
 from chargesweep.errors import InputError
 from chargesweep.model.result import Status
-from chargesweep.schedulers.registry import BUILT_IN
+from chargesweep.solving.registry import BUILT_IN
 from chargesweep.store.fleet import catalogue
 from chargesweep.store.plans import load_plan
 from chargesweep.store.progress import get_sweep

@@ -7,7 +7,7 @@ from flask import Blueprint, render_template
 from chargesweep.analysis.charts import Curves, Note
 from chargesweep.analysis.comparison import compare
 from chargesweep.analysis.curves import curves as curves_of
-from chargesweep.analysis.exports import EXPORTS
+from chargesweep.figures.exports import EXPORTS
 from chargesweep.model.result import CODES, Status
 from chargesweep.store.plans import load_plan, stored_spec
 from chargesweep.store.progress import get_sweep

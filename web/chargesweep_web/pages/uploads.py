@@ -10,9 +10,9 @@ from pydantic import BaseModel, ValidationError
 from werkzeug.datastructures import FileStorage
 
 from chargesweep.errors import InputError
+from chargesweep.files.formats.text import notices
 from chargesweep.files.harvesters import parse_harvester
 from chargesweep.files.positions import ROLES, parse_positions, roles_in
-from chargesweep.files.text import notices
 from chargesweep.model.parameters import Parameter
 
 Slot = Literal["sensors", "chargers", "both", "harvester"]

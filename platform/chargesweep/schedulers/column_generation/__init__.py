@@ -4,15 +4,16 @@ from typing import Annotated
 
 import numpy as np
 
+from chargesweep.errors import Stalled
+from chargesweep.kernels.problem import problem_of
 from chargesweep.limits import MAX_PERIODS
 from chargesweep.model.instance import Instance
 from chargesweep.model.parameters import About
 from chargesweep.model.schedule import Schedule
-from chargesweep.schedulers.base import Answer, PhaseSteps, Stalled, scheduler
 from chargesweep.schedulers.column_generation.robust import Samples, harden
 from chargesweep.schedulers.column_generation.search import search
 from chargesweep.schedulers.column_generation.task import Task
-from chargesweep.schedulers.problem import problem_of
+from chargesweep.solving.base import Answer, PhaseSteps, scheduler
 
 Effort = Annotated[float, About("Search steps, as a multiple of the usual", "", 0.01, 1000)]
 PositionError = Annotated[float, About("Position error to plan against", "m", 0, 100)]

@@ -8,8 +8,8 @@ xᴴQx ≤ Σu for any u that makes diag(u) − Q positive definite.
 
 import numpy as np
 
+from chargesweep.kernels.compiling import kernel
 from chargesweep.model.arrays import Complexes, Floats, Ints
-from chargesweep.schedulers.compiling import kernel
 
 _UNDECIDED, _ABOVE, _BELOW = 0, 1, 2
 _ASCENTS = 12

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from chargesweep.kernels.compiling import kernel
+from chargesweep.kernels.physics import harvest
 from chargesweep.model.arrays import Floats, Ints
 from chargesweep.schedulers.column_generation.task import add_charger
-from chargesweep.schedulers.compiling import kernel
-from chargesweep.schedulers.kernels import harvest
 
 
 @kernel

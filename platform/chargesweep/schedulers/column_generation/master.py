@@ -3,9 +3,9 @@
 import numpy as np
 from highspy import HighsModelStatus
 
+from chargesweep.kernels.highs import new_solver
 from chargesweep.model.arrays import Floats, Ints
 from chargesweep.schedulers.column_generation.task import weighted_sum
-from chargesweep.schedulers.highs import new_solver
 
 _NEW_COLUMNS = 16
 _WORTH_ADDING = 1.001

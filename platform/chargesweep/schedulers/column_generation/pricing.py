@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from chargesweep.kernels.compiling import kernel
 from chargesweep.model.arrays import Floats, Ints
 from chargesweep.schedulers.column_generation.descent import retune
 from chargesweep.schedulers.column_generation.task import Task, fields_of
-from chargesweep.schedulers.compiling import kernel
 
 _PASSES = 6
 _DIRECTIONS = 64

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from chargesweep.kernels.problem import problem_of
 from chargesweep.limits import MAX_COORDINATE_M, MAX_PERIODS, MAX_SENSORS
 from chargesweep.model.arrays import Floats
 from chargesweep.model.instance import Instance
 from chargesweep.schedulers.column_generation.shrink import Shrinker
 from chargesweep.schedulers.column_generation.task import Plan, Task
-from chargesweep.schedulers.problem import problem_of
 
 _FEWEST_SAMPLES, _MOST_SAMPLES = 16, 256
 _SAMPLED_PAIRS, _BLOCK_PAIRS, _KEPT_PAIRS = 50_000_000, 2_000_000, 20_000_000

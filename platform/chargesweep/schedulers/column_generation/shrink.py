@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from chargesweep.kernels.compiling import kernel
+from chargesweep.kernels.physics import harvest
 from chargesweep.model.arrays import Floats, Ints
 from chargesweep.schedulers.column_generation.descent import retune
 from chargesweep.schedulers.column_generation.task import Plan, Task, fields_of
-from chargesweep.schedulers.compiling import kernel
-from chargesweep.schedulers.kernels import harvest
 
 _SWEEPS = 50
 """For a first attempt, which starts from a plan that is nearly right."""

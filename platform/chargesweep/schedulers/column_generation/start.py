@@ -5,10 +5,10 @@ from typing import cast
 
 import numpy as np
 
+from chargesweep.errors import Stalled
 from chargesweep.limits import MAX_PERIODS
 from chargesweep.model.instance import Instance
 from chargesweep.model.schedule import Schedule
-from chargesweep.schedulers.base import Stalled
 from chargesweep.schedulers.column_generation.pricing import best_for
 from chargesweep.schedulers.column_generation.task import Plan, Task
 from chargesweep.schedulers.weight_greedy import weight_greedy

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from chargesweep.kernels.compiling import kernel
+from chargesweep.kernels.physics import harvest, turn
+from chargesweep.kernels.problem import Problem
 from chargesweep.model.arrays import Complexes, Floats, Ints
 from chargesweep.model.schedule import Schedule
-from chargesweep.schedulers.compiling import kernel
-from chargesweep.schedulers.kernels import harvest, turn
-from chargesweep.schedulers.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,12 +8,12 @@ import math
 
 import numpy as np
 
+from chargesweep.kernels.compiling import kernel
 from chargesweep.model.arrays import Complexes, Floats
 from chargesweep.schedulers.column_generation.bound import Prover
 from chargesweep.schedulers.column_generation.certificate import add_sensor, ascend, power_at
 from chargesweep.schedulers.column_generation.master import Master
 from chargesweep.schedulers.column_generation.relaxation import unit_vectors
-from chargesweep.schedulers.compiling import kernel
 
 _RANDOM_STARTS = 8
 _CLIMBS, _ASCENTS = 4, 3

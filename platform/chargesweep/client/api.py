@@ -1,0 +1,285 @@
+"""Submits sweeps to a server, local or a team's, and fetches their results."""
+
+import math
+import re
+import time
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from numbers import Integral
+from pathlib import Path
+from typing import Any, Self, TypedDict, cast
+
+from chargesweep.analysis.view import AT, QUERY_PARAMETERS
+from chargesweep.client.progress_bar import ProgressBar
+from chargesweep.client.saving import save
+from chargesweep.client.transport import Transport
+from chargesweep.errors import ChargesweepError, InputError, UnavailableError, quoted, unknown
+from chargesweep.services.local.home import Home
+from chargesweep.services.settings import load_settings
+from chargesweep.sweeps.spec import Spec
+from chargesweep.sweeps.spec_files import load_spec
+
+WHOLE_SWEEP_FORMATS = ("runs.csv", "runs.parquet", "spec.toml")
+"""The exports that no view changes."""
+_POLL_TIMEOUT_S = 10
+_BLOCKED_AFTER_S = 2
+"""A worker that restarts leaves a sweep blocked for a moment, which is no news."""
+
+
+class Sweep(TypedDict):
+    """A sweep as the API gives it. ``runs`` holds ``total`` and the count of every status."""
+
+    id: int
+    name: str
+    owner: str
+    owner_id: int
+    status: str
+    priority: int
+    notes: str
+    tags: list[str]
+    algorithms: list[str]
+    runs: dict[str, int]
+    done: int
+    reused: int
+    worker_time_s: float
+    time_left_s: float | None
+    created_at: float
+    finished_at: float | None
+    blocked: str
+
+
+SpecSource = str | Path | Mapping[str, Any] | Spec
+"""A file, a preset's name, a table or a Spec."""
+SweepId = int | Sweep
+Columns = dict[str, list[Any]]
+
+
+class Client:
+    """The defaults are CHARGESWEEP_URL and CHARGESWEEP_TOKEN, else the running local server.
+
+    ``**view`` takes the query parameters of the sweep's page: metric, x, facet, algorithm (a
+    list), centre, log_x, log_y, floor, baseline, overlay (a list), and ``at={axis: value}``.
+    """
+
+    def __init__(self, url: str | None = None, token: str | None = None) -> None:
+        settings = load_settings()
+        url = url or settings.url
+        self._home = None if url else Home(settings.home)
+        if self._home:
+            record = self._home.running()
+            if record is None:
+                raise UnavailableError(
+                    "No server is running on this machine. Start one with `chargesweep up`, or "
+                    "set CHARGESWEEP_URL and CHARGESWEEP_TOKEN to use a team's."
+                )
+            url = record.url
+        self._transport = Transport(url, settings.token if token is None else token)
+
+    @property
+    def url(self) -> str:
+        """The server's address, without any password."""
+        return self._transport.url
+
+    def __repr__(self) -> str:
+        return f"Client({self.url!r})"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._transport.close()
+
+    def preview(self, spec: SpecSource) -> dict[str, Any]:
+        """Check a spec. Gives its ``runs``, and ``warnings`` about sensors out of reach."""
+        return dict(self._transport.json("POST", "sweeps/preview", body=load_spec(spec).to_dict()))
+
+    def submit(self, spec: SpecSource) -> Sweep:
+        """Returns at once. The sweep has the preview's ``warnings`` too."""
+        return cast(Sweep, self._transport.json("POST", "sweeps", body=load_spec(spec).to_dict()))
+
+    def run(self, spec: SpecSource, progress: bool = True) -> Columns:
+        """Submit, wait, and return the results."""
+        submitted = self.submit(spec)
+        for warning in cast(dict[str, list[str]], submitted)["warnings"]:
+            warnings.warn(warning, stacklevel=2)
+        sweep = self.wait(submitted, progress)
+        if sweep["status"] == "cancelled":
+            raise ChargesweepError(
+                f"Sweep {sweep['id']} was cancelled. results({sweep['id']}) gives what it has."
+            )
+        return self.results(sweep)
+
+    def status(self, sweep: SweepId) -> Sweep:
+        return cast(Sweep, self._transport.json("GET", _path(sweep), timeout_s=_POLL_TIMEOUT_S))
+
+    def sweeps(
+        self,
+        search: str | None = None,
+        *,
+        owner: str | None = None,
+        status: str | None = None,
+        algorithm: str | None = None,
+        tag: str | None = None,
+        offset: int = 0,
+        limit: int = 50,
+    ) -> list[Sweep]:
+        """The matching sweeps, the newest first."""
+        query = {"search": search, "owner": owner, "status": status, "algorithm": algorithm}
+        paged = query | {"tag": tag, "offset": offset, "limit": limit}
+        return list(self._transport.json("GET", "sweeps", paged)["sweeps"])
+
+    def wait(
+        self,
+        sweep: SweepId,
+        progress: bool = True,
+        on_poll: Callable[[], object] | None = None,
+        *,
+        timeout_s: float = math.inf,
+        patience_s: float = 600,
+    ) -> Sweep:
+        """Until the sweep is finished or cancelled; a paused one is waited for.
+
+        ``on_poll()`` is called between polls, also while the server is away. That may last
+        ``patience_s``, and then raises UnavailableError. ``timeout_s`` raises TimeoutError.
+        """
+        started = answered = unblocked = time.monotonic()
+        with ProgressBar(progress) as bar:
+            while True:
+                try:
+                    now = self.status(sweep)
+                except UnavailableError as error:
+                    if time.monotonic() - answered >= patience_s:
+                        raise
+                    bar.notice(f"{error} Waiting for it.")
+                    self._find_local_server()
+                else:
+                    answered = time.monotonic()
+                    bar.update(now["name"], now["done"], now["runs"]["total"], now["time_left_s"])
+                    if now["status"] in ("finished", "cancelled"):
+                        return now
+                    unblocked = unblocked if now["blocked"] else answered
+                    blocked = now["blocked"] if answered - unblocked > _BLOCKED_AFTER_S else ""
+                    paused = (
+                        f"Sweep {now['id']} is paused. `chargesweep resume {now['id']}` goes on."
+                    )
+                    bar.notice(paused if now["status"] == "paused" else blocked)
+                if on_poll:
+                    on_poll()
+                waited_s = time.monotonic() - started
+                if waited_s >= timeout_s:
+                    raise TimeoutError(f"The sweep has not ended after {timeout_s:g} s.")
+                time.sleep(min(1.0, 0.05 + waited_s / 20))
+
+    def results(self, sweep: SweepId) -> Columns:
+        """The columns of the runs CSV, for ``pandas.DataFrame`` or ``polars.DataFrame``."""
+        import pyarrow as pa
+        from pyarrow.parquet import ParquetFile
+
+        content = b"".join(self.download(sweep, "runs.parquet"))
+        return dict(ParquetFile(pa.BufferReader(content)).read(use_threads=False).to_pydict())
+
+    def runs(self, sweep: SweepId, status: str | None = None, limit: int = 50) -> list[Any]:
+        """The first few runs, one table each: for a look at why some were not solved."""
+        query = {"status": status, "limit": limit}
+        return list(self._transport.json("GET", f"{_path(sweep)}/runs", query)["runs"])
+
+    def spec(self, sweep: SweepId) -> dict[str, Any]:
+        """Add to it and submit it, to extend the sweep."""
+        return dict(self._transport.json("GET", f"{_path(sweep)}/spec"))
+
+    def curves(self, sweep: SweepId, **view: Any) -> dict[str, Any]:
+        """The charts' figures: ``analysis.charts.Curves`` as JSON."""
+        return dict(self._transport.json("GET", f"{_path(sweep)}/curves", _query(view)))
+
+    def comparison(self, sweep: SweepId, **view: Any) -> dict[str, Any]:
+        """Paired tests and profiles: ``analysis.comparison.Comparison`` as JSON."""
+        return dict(self._transport.json("GET", f"{_path(sweep)}/comparison", _query(view)))
+
+    def export(
+        self, sweep: SweepId, file: str | Path, format: str | None = None, **view: Any
+    ) -> Path:
+        """Write one of ``formats()``, by default the one that the file's name suggests."""
+        path = Path(file).expanduser()
+        save(self.download(sweep, format or format_of(path), **view), path)
+        return path
+
+    def download(self, sweep: SweepId, format: str, **view: Any) -> Iterator[bytes]:
+        """The content of one of ``formats()``, as it arrives."""
+        query = _query(view)
+        if format not in WHOLE_SWEEP_FORMATS:
+            if format not in formats():
+                raise unknown("format", format, formats())
+            return self._transport.chunks(f"{_path(sweep)}/exports/{format}", query)
+        if query:
+            raise InputError(
+                f"has no effect on {format}, which holds the whole sweep. Leave it out, or "
+                "export curves.csv.",
+                next(iter(query)),
+            )
+        return self._transport.chunks(f"{_path(sweep)}/{format}", {})
+
+    def edit(self, sweep: SweepId, **changes: Any) -> Sweep:
+        """Change its name, notes, tags or priority."""
+        return cast(Sweep, self._transport.json("PATCH", _path(sweep), body=changes))
+
+    def pause(self, sweep: SweepId) -> Sweep:
+        return self._control(sweep, "pause")
+
+    def resume(self, sweep: SweepId) -> Sweep:
+        return self._control(sweep, "resume")
+
+    def cancel(self, sweep: SweepId) -> Sweep:
+        return self._control(sweep, "cancel")
+
+    def retry(self, sweep: SweepId) -> Sweep:
+        """Queue its failed runs again."""
+        return self._control(sweep, "retry")
+
+    def delete(self, sweep: SweepId) -> None:
+        self._transport.json("DELETE", _path(sweep))
+
+    def _control(self, sweep: SweepId, action: str) -> Sweep:
+        return cast(Sweep, self._transport.json("POST", f"{_path(sweep)}/{action}"))
+
+    def _find_local_server(self) -> None:
+        """It may have come back on another port."""
+        if self._home and (record := self._home.running()) and record.url != self.url:
+            self.close()
+            self._transport = Transport(record.url, "")
+
+
+def formats() -> list[str]:
+    from chargesweep.figures.exports import EXPORTS
+
+    return [*WHOLE_SWEEP_FORMATS, *EXPORTS]
+
+
+def format_of(file: Path) -> str:
+    """By its ending, and where that leaves a choice, by a word in its name: my-curves.csv."""
+    fitting = [name for name in formats() if Path(name).suffix == file.suffix.lower()]
+    if not fitting:
+        raise InputError(
+            f"The ending of {quoted(file.name)} names no format. Give one: {', '.join(formats())}."
+        )
+    words = re.findall("[a-z]+", file.stem.lower())
+    return next((name for name in fitting if Path(name).stem in words), fitting[0])
+
+
+def _path(sweep: SweepId) -> str:
+    number: object = sweep.get("id") if isinstance(sweep, Mapping) else sweep
+    if not isinstance(number, Integral) or int(number) < 0:
+        raise InputError(f"A sweep is named by its id, a whole number, not {quoted(sweep)}.")
+    return f"sweeps/{number}"
+
+
+def _query(view: Mapping[str, Any]) -> dict[str, Any]:
+    names = ["at", *(parameter.name for parameter in QUERY_PARAMETERS)]
+    for name in view:
+        if name not in names:  # The server would ignore it, and draw something else.
+            raise unknown("option", name, names)
+    held = {AT + axis: value for axis, value in (view.get("at") or {}).items()}
+    given = {name: value for name, value in view.items() if name != "at"} | held
+    return {name: value for name, value in given.items() if value not in (None, (), [])}

@@ -1,0 +1,145 @@
+"""The curves as a figure for print. Importing this loads matplotlib."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from chargesweep.analysis.charts import Curves, Panel
+from chargesweep.analysis.styles import DASHES, SHAPES, Style
+from chargesweep.figures.canvas import COLUMN_IN, PAGE_IN, drawing, legible, text_width, wrapped
+from chargesweep.figures.frames import Frame, Trace, shortened
+
+_NOTE_PT, _LEGEND_PT = 5.5, 6.5
+_LETTER_EM = 0.52
+_MOST_STACKED = 3
+
+
+def draw(curves: Curves) -> Figure:
+    """One column wide, or two for more than three panels. Save it with ``canvas.render``."""
+    frame, count = Frame(curves), len(curves.panels)
+    columns = 1 if count <= _MOST_STACKED else 2 if count == 4 else 3 if count < 10 else 4
+    rows, width = math.ceil(count / columns), COLUMN_IN if columns == 1 else PAGE_IN
+    letters = _letters(width - 0.15, _NOTE_PT)
+    notes = [line for note in curves.notes for line in wrapped(note.text, letters)]
+    notes_in = len(notes) * _NOTE_PT * 1.3 / 72 + 0.06
+    with drawing():
+        figure = Figure(figsize=(width, 1))
+        legend_in = _legend(figure, frame, width)
+        height = rows * (2.0 if count == 1 else 1.55) + 0.2 + legend_in + notes_in
+        figure.set_size_inches(width, height)
+        plots = (0, notes_in / height, 1, 1 - (notes_in + legend_in) / height)
+        figure.set_layout_engine(ConstrainedLayoutEngine(rect=plots))
+        for index, panel in enumerate(curves.panels):
+            axes = figure.add_subplot(rows, columns, index + 1)
+            _panel(axes, frame, panel, _letters(width / columns - 0.6, 7.5))
+            if index + columns >= count:
+                axes.set_xlabel(legible(shortened(frame.x_label, 40)))
+            if index % columns == 0:
+                axes.set_ylabel("\n".join(wrapped(curves.metric_label, 34 if count == 1 else 26)))
+        for index, line in enumerate(reversed(notes)):
+            bottom = (0.06 + index * _NOTE_PT * 1.3 / 72) / height
+            figure.text(0.06 / width, bottom, line, size=_NOTE_PT, color="#333333")
+    return figure
+
+
+def _letters(width_in: float, size_pt: float) -> int:
+    return int(width_in * 72 / (size_pt * _LETTER_EM))
+
+
+def _legend(figure: Figure, frame: Frame, width_in: float) -> float:
+    """Draws it at the top, and returns its height in inches."""
+    entries, letters = frame.legend(), _letters(width_in - 0.1, _LEGEND_PT)
+    handles = [Line2D([], [], **_look(style, frame.numeric)) for style in entries.values()]
+    labels = [wrapped(label, letters - 10) for label in entries]
+    widths = [max(map(text_width, label)) + 7 for label in labels]
+    fitting = (
+        columns
+        for columns in range(len(labels), 1, -1)
+        if sum(map(max, np.array_split(widths, columns))) <= letters
+    )
+    legend = figure.legend(
+        handles,
+        ["label"] * len(labels),
+        loc="upper center",
+        ncols=next(fitting, 1),
+        handlelength=2.6,
+        handletextpad=0.5,
+        columnspacing=1.0,
+        labelspacing=0.3,
+        borderaxespad=0.1,
+    )
+    # Set afterwards, as older versions of matplotlib drop a label that starts with "_".
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set_text("\n".join(label))
+    return float(legend.get_window_extent().height / figure.dpi)
+
+
+def _panel(axes: Axes, frame: Frame, panel: Panel, letters: int) -> None:
+    view = frame.curves.view
+    axes.set(xscale="log" if view.log_x else "linear", yscale="log" if view.log_y else "linear")
+    axes.set(xlim=frame.x_limits, ylim=frame.y_limits)
+    axes.set_title("\n".join(wrapped(shortened(panel.title, 60), letters)), pad=5)
+    _number_ticks(axes.yaxis, frame.y_limits, view.log_y)
+    _number_ticks(axes.xaxis, frame.x_limits, view.log_x)
+    if frame.ticks:
+        room = letters if frame.numeric else max(4, letters // len(frame.ticks))
+        labels = ["\n".join(wrapped(shortened(text, 24), room)[:4]) for _, text in frame.ticks]
+        axes.set_xticks([place for place, _ in frame.ticks], labels)
+        axes.set_xticks([], minor=True)
+    axes.tick_params(width=0.6, length=2.5)
+    axes.grid(axis="y")
+    stacked: dict[float, int] = {}
+    for trace in frame.traces(panel):
+        _trace(axes, trace)
+        for place in trace.infinite:
+            below = stacked[place] = stacked.get(place, -1) + 1
+            top, look = 0.93 - 0.12 * below, _look(trace.style, joined=False)
+            axes.plot(place, top, transform=axes.get_xaxis_transform(), **look)
+            beside = {"transform": axes.get_xaxis_transform(), "color": trace.style.colour}
+            axes.text(place, top + 0.02, "∞", beside, horizontalalignment="center")
+
+
+def _number_ticks(axis: Axis, limits: tuple[float, float], log: bool) -> None:
+    if log:
+        decades = math.log10(limits[1] / limits[0])
+        steps = (1.0,) if decades > 2.5 else (1.0, 2.0, 5.0) if decades > 0.9 else None
+        axis.set_major_locator(LogLocator(subs=steps) if steps else MaxNLocator(5))
+        axis.set_minor_formatter(NullFormatter())
+    else:
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.7g}"))
+
+
+def _trace(axes: Axes, trace: Trace) -> None:
+    colour = trace.style.colour
+    if trace.marker_step > 1:
+        axes.fill_between(trace.x, trace.low, trace.high, color=colour, alpha=0.18, linewidth=0)
+    else:
+        axes.vlines(trace.x, trace.low, trace.high, color=colour, linewidth=0.6)
+        for end in (trace.low, trace.high):
+            axes.plot(trace.x, end, "_", color=colour, markersize=3, markeredgewidth=0.6)
+    look = _look(trace.style, trace.joined)
+    axes.plot(trace.x, trace.y, markevery=trace.marker_step, zorder=3, **look)
+
+
+def _look(style: Style, joined: bool) -> dict[str, Any]:
+    dashes = DASHES[style.dash]
+    look: dict[str, Any] = {"color": style.colour, "linewidth": 1.0, "linestyle": "none"}
+    if joined or style.marker is None:
+        look["linestyle"] = (0, dashes) if dashes else "solid"
+    if style.marker:
+        shape = style.marker.removesuffix("-open")
+        look |= {
+            "marker": SHAPES[shape][0],
+            "markersize": {"star": 5.5, "square": 3.2, "diamond": 3.0}.get(shape, 3.8),
+            "markeredgewidth": 0.7 if shape != style.marker else 0.3,
+            "markerfacecolor": "white" if shape != style.marker else style.colour,
+        }
+    return look

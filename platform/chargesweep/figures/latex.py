@@ -1,0 +1,200 @@
+"""The curves as pgfplots source, and as a booktabs table."""
+
+import math
+from collections.abc import Iterator
+
+from chargesweep.analysis.charts import Curves, Panel, Point
+from chargesweep.analysis.styles import DASHES, SHAPES, Style
+from chargesweep.figures.frames import Frame, Trace, shortened
+from chargesweep.figures.latex_text import document, escaped
+
+_LINE_PT = 0.8
+_TABLE_ROWS, _TABLE_COLUMNS = 36, 5
+"""A tabular cannot break, so a larger table comes in parts that each fit a page."""
+
+
+def pgfplots_figure(curves: Curves) -> str:
+    frame = Frame(curves)
+    lines = [r"\begingroup\footnotesize\pgfplotsset{compat=1.16}\centering"]
+    for label, style in frame.legend().items():
+        key = _look(style, frame.numeric) + (", mark indices={2}" if style.marker else "")
+        sample = rf"\draw[{key}] plot coordinates {{(0,0) (0.3,0) (0.6,0)}};"
+        name = escaped(shortened(label, 60))
+        lines.append(rf"\mbox{{\tikz[baseline=-0.6ex]{{{sample}}}~{name}}}\quad")
+    for panel in curves.panels:
+        lines += [r"\par\smallskip\begin{tikzpicture}", *_axis(frame, panel), r"\end{tikzpicture}"]
+    return document("pgfplots", [*lines, *_notes(curves, []), r"\endgroup"])
+
+
+def _axis(frame: Frame, panel: Panel) -> Iterator[str]:
+    curves = frame.curves
+    options = [
+        "width=8.4cm, height=5.6cm, ymajorgrids, grid style={black!10}, tick pos=left",
+        "unbounded coords=jump, scaled ticks=false, max space between ticks=28",
+        f"title={{{escaped(shortened(panel.title, 60))}}}",
+        f"xlabel={{{escaped(frame.x_label)}}}, ylabel={{{escaped(curves.metric_label)}}}",
+    ]
+    for name, (low, high), log in (
+        ("x", frame.x_limits, curves.view.log_x),
+        ("y", frame.y_limits, curves.view.log_y),
+    ):
+        options.append(f"{name}min={low:.9g}, {name}max={high:.9g}")
+        if log:
+            options.append(f"{name}mode=log")
+        if log and high < 30 * low:
+            # Within a decade or so, pgfplots would put its ticks at fractional powers of ten.
+            ticks = _round_numbers(low, high)
+            options.append(f"{name}tick={{{ticks}}}, {name}ticklabels={{{ticks}}}")
+        elif not log and (name == "y" or not frame.ticks):
+            numbers = "/pgf/number format/.cd, relative*=" + str(math.floor(math.log10(high - low)))
+            if 1e-3 < high - low < 1e5:
+                numbers = "/pgf/number format/.cd, fixed, precision=5"
+            options.append(f"{name}ticklabel style={{{numbers}}}")
+    if frame.ticks:
+        places = ",".join(f"{place:.9g}" for place, _ in frame.ticks)
+        texts = ",".join(f"{{{escaped(shortened(text, 16))}}}" for _, text in frame.ticks)
+        options.append(f"xtick={{{places}}}, xticklabels={{{texts}}}")
+    if not frame.numeric:
+        room = f"text width={6.6 / len(frame.ticks):.2f}cm, align=flush center"
+        options.append(f"xticklabel style={{{room}}}")
+    yield "\\begin{axis}[\n  " + ",\n  ".join(options) + "]"
+    stacked: dict[float, int] = {}
+    for trace in frame.traces(panel):
+        yield from _plots(trace)
+        for place in trace.infinite:
+            below = stacked[place] = stacked.get(place, -1) + 1
+            at = f"(axis cs:{place:.9g},{frame.y_limits[1]:.9g})"
+            colour = _colour(trace.style)
+            yield rf"\node[below={6 * below}pt, text={colour}] at {at} {{$\infty$}};"
+    yield r"\end{axis}"
+
+
+def _round_numbers(low: float, high: float) -> str:
+    if high > 5 * low:
+        first = math.floor(math.log10(low))
+        values = [step * 10.0**power for power in range(first, first + 3) for step in (1, 2, 5)]
+    else:
+        unit = 10.0 ** math.floor(math.log10((high - low) / 2))
+        unit *= next(step for step in (1, 2, 5) if (high - low) / (unit * step) <= 7)
+        values = [unit * (math.ceil(low / unit) + step) for step in range(8)]
+    return ",".join(f"{value:.8g}" for value in values if low <= value <= high)
+
+
+def _plots(trace: Trace) -> Iterator[str]:
+    rows = list(zip(trace.x, trace.y, trace.low, trace.high, strict=True))
+    drawn = [row for row in rows if not math.isnan(row[0] + row[1])]
+    if not drawn:
+        return
+    # Plain segments stand for error bars, which take far more of TeX's memory.
+    for x, _, low, high in drawn[:: trace.marker_step]:
+        if high > low:
+            ends = f"(axis cs:{x:.9g},{low:.9g}) -- (axis cs:{x:.9g},{high:.9g})"
+            yield rf"\draw[color={_colour(trace.style)}, |-|] {ends};"
+    look = f"{_look(trace.style, trace.joined)}, mark repeat={trace.marker_step}"
+    yield rf"\addplot[{look}] coordinates {{"
+    yield from (f"  ({x:.9g},{y:.9g})" for x, y, _, _ in rows)
+    yield "};"
+
+
+def _colour(style: Style) -> str:
+    red, green, blue = bytes.fromhex(style.colour[1:])
+    return f"{{rgb,255:red,{red};green,{green};blue,{blue}}}"
+
+
+def _look(style: Style, joined: bool) -> str:
+    options = [f"color={_colour(style)}", f"line width={_LINE_PT}pt"]
+    if style.marker and not joined:
+        options.append("only marks")
+    elif dashes := DASHES[style.dash]:
+        lengths = (f"{('on', 'off')[n % 2]} {each * _LINE_PT:g}pt" for n, each in enumerate(dashes))
+        options.append(f"dash pattern={' '.join(lengths)}")
+    if style.marker:
+        shape = style.marker.removesuffix("-open")
+        _, mark, turn = SHAPES[shape]
+        fill = "white" if shape != style.marker else _colour(style)
+        size = 1.6 if mark in ("*", "square*") else 2.2
+        options.append(f"mark={mark}, mark size={size}pt")
+        options.append(f"mark options={{solid, rotate={turn}, fill={fill}}}")
+    return ", ".join(options)
+
+
+def booktabs_table(curves: Curves) -> str:
+    """A row for each point and a column for each algorithm, with the interval in brackets."""
+    lines = [r"\begingroup\footnotesize\centering"]
+    for panel in curves.panels:
+        columns = [(each.label, {p.x_text: _cell(p) for p in each.points}) for each in panel.series]
+        columns += [
+            (floor.label, {point.x_text: _rounded(point.centre, None) for point in floor.points})
+            for floor in panel.floors
+        ]
+        sizes: dict[str, set[int]] = {}
+        for point in (point for series in panel.series for point in series.points):
+            sizes.setdefault(point.x_text, set()).add(point.n)
+        texts = [text for text in (curves.x.texts if curves.x else [""]) if text in sizes]
+        width = math.ceil(len(columns) / math.ceil(len(columns) / _TABLE_COLUMNS)) if columns else 1
+        for left in range(0, len(columns), width):
+            part = columns[left : left + width]
+            for top in range(0, len(texts), _TABLE_ROWS):
+                rows = [
+                    [escaped(text), "/".join(map(str, sorted(sizes[text] - {0}) or [0]))]
+                    + [cells.get(text, "--") for _, cells in part]
+                    for text in texts[top : top + _TABLE_ROWS]
+                ]
+                lines += _tabular(curves, panel, [label for label, _ in part], rows)
+    points = [point for panel in curves.panels for each in panel.series for point in each.points]
+    keys = {
+        "Brackets hold the intervals.": any(point.low is not None for point in points),
+        r"$\dagger$~Some runs are unproven.": any(point.unproven for point in points),
+        r"$\ast$~Some runs are not solved.": any(p.outcomes and p.n for p in points),
+    }
+    notes = _notes(curves, [key for key, needed in keys.items() if needed])
+    return document("booktabs", [*lines, *notes, r"\endgroup"])
+
+
+def _tabular(curves: Curves, panel: Panel, labels: list[str], rows: list[list[str]]) -> list[str]:
+    title = escaped(", ".join(filter(None, [curves.metric_label, shortened(panel.title, 60)])))
+    header = [escaped(curves.x.label if curves.x else ""), "$n$"]
+    for label in labels:
+        text = escaped(label)
+        header.append(text if len(label) <= 20 else rf"\parbox[b]{{2.4cm}}{{\raggedleft {text}}}")
+    return [
+        rf"\par\medskip\begin{{tabular}}{{lr{'r' * len(labels)}}}",
+        r"\toprule",
+        rf" & & \multicolumn{{{len(labels)}}}{{c}}{{{title}}} \\",
+        rf"\cmidrule(l){{3-{len(header)}}}",
+        " & ".join(header) + r" \\",
+        r"\midrule",
+        *(" & ".join(row) + r" \\" for row in rows),
+        r"\bottomrule",
+        r"\end{tabular}",
+    ]
+
+
+def _cell(point: Point) -> str:
+    if not point.n:
+        return "--"
+    centre = math.inf if point.centre is None else point.centre
+    high = math.inf if point.high is None else point.high
+    spread = None if point.low is None else high - point.low
+    text = _rounded(centre, spread)
+    if signs := r"\dagger" * bool(point.unproven) + r"\ast" * bool(point.outcomes):
+        text += f"$^{{{signs}}}$"
+    if point.low is not None:
+        text += f" [{_rounded(point.low, spread)}, {_rounded(high, spread)}]"
+    return text
+
+
+def _rounded(value: float, spread: float | None) -> str:
+    """To about three digits: no fewer than two of the interval's width, and no more than three."""
+    if math.isinf(value):
+        return r"$\infty$"
+    places = 2 - math.floor(math.log10(abs(value))) if value else 0
+    if spread is not None and 1e-9 * abs(value) < spread < math.inf:
+        needed = 1 - math.floor(math.log10(spread))
+        places = needed + 1 if places > needed else needed
+    return f"${value:.{max(places, 0)}f}$"
+
+
+def _notes(curves: Curves, keys: list[str]) -> list[str]:
+    notes = [escaped(note.text) for note in curves.notes]
+    return [r"\par\smallskip{\scriptsize\raggedright", *notes, *keys, r"\par}"]

@@ -1,0 +1,213 @@
+"""The one shape that every format is brought to, and how it is found in a grid of cells."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from chargesweep.errors import InputError, quoted
+from chargesweep.files.formats.cells import (
+    Mark,
+    as_text,
+    is_blank,
+    is_missing_number,
+    is_number,
+    number,
+)
+from chargesweep.files.formats.headings import UNITS, heading, names_coordinates, unit_named
+from chargesweep.files.formats.text import notices
+from chargesweep.limits import MAX_CHARGERS, MAX_SENSORS
+
+MAX_POINTS = MAX_CHARGERS + MAX_SENSORS
+MAX_COLUMNS = 200
+TOP_ROWS = 200
+"""A header must be within this many rows of the top."""
+TOO_MANY = (
+    f"has more than {MAX_POINTS:,} rows; the limit is {MAX_SENSORS:,} sensors and "
+    f"{MAX_CHARGERS:,} chargers."
+)
+_WITH_UNIT = re.compile(r"([-+−]?[0-9.,]{1,40})\s?([^\W\d]{1,12})")
+_SUMMARY = re.compile(r"(?i)(grand |sub)?totals?:?|sum:?|average:?|mean:?")
+
+
+@dataclass(frozen=True)
+class Row:
+    place: str
+    """Where the user finds it: "line 7", "item 3"."""
+    cells: Sequence[object]
+
+    def cell(self, column: int) -> object:
+        return self.cells[column] if column < len(self.cells) else None
+
+    @property
+    def used(self) -> int:
+        """The number of cells, without the blank ones at the end."""
+        count = len(self.cells)
+        while count and is_blank(self.cells[count - 1]):
+            count -= 1
+        return count
+
+    @property
+    def numbers(self) -> int:
+        return sum(map(is_number, self.cells))
+
+    @property
+    def text(self) -> str:
+        return " ".join(map(as_text, self.cells)).strip()
+
+
+@dataclass(frozen=True)
+class Table:
+    rows: Sequence[Row]
+    header: Sequence[str] = ()
+    name: str = ""
+    """The sheet, variable or key that holds it."""
+    remarks: str = ""
+    """What stands above it, which may state a unit."""
+    usual_mark: Mark | None = None
+    """The decimal mark that the format implies, for when no cell proves one."""
+    bracketed: bool = False
+    """Its rows are lists such as ``[1, 2, 3]``, which is how points are written."""
+
+    @property
+    def width(self) -> int:
+        return max((row.used for row in self.rows), default=0)
+
+    def column(self, index: int) -> list[object]:
+        return [row.cell(index) for row in self.rows]
+
+    def label(self, index: int) -> str:
+        named = index < len(self.header) and self.header[index]
+        return f"column {quoted(self.header[index]) if named else index + 1}"
+
+
+def table_in(grid: Sequence[Row], name: str = "") -> Table:
+    """Tell the title, the header and the data apart in rows that are not blank."""
+    start = header_index(grid)
+    if start is None:
+        first = _first_data_row(grid)
+        titles, rows = grid[:first], grid[first:]
+        headed = bool(titles and rows) and _may_head(titles[-1], rows[0])
+        header = [as_text(cell) for cell in titles[-1].cells] if headed else []
+        titles = titles[:-1] if headed else titles
+        if not headed:
+            _check_not_numbered(rows)
+    else:
+        titles, rows = grid[:start], grid[start + 1 :]
+        header = [as_text(cell) for cell in grid[start].cells]
+        for title in titles:
+            if title.numbers >= 2 and rows and _kinds(title) == _kinds(rows[-1]):
+                raise InputError(
+                    f"{title.place} looks like a point, but stands above the header on "
+                    f"{grid[start].place}. Move the header to the top."
+                )
+        if rows and _holds_units(rows[0], header):
+            units = [unit_named(as_text(rows[0].cell(index))) for index in range(len(header))]
+            header = [
+                f"{name} ({unit})" if unit in UNITS and not heading(name).unit else name
+                for name, unit in zip(header, units, strict=True)
+            ]
+            if "-" in units:
+                notices.warning("The dashes on %s were taken as a row of units.", rows[0].place)
+            rows = rows[1:]
+        rows = [row for row in rows if row.cells != grid[start].cells]
+    remarks = "\n".join(title.text for title in titles)
+    return Table(_without_totals(rows), header, name, remarks)
+
+
+def with_units_in_header(table: Table) -> Table:
+    """Where a column reads ``1.5 m``, ``2 m``, move the unit to its heading."""
+    for index, name in enumerate(table.header):
+        measured = heading(name).field not in ("", "id", "role")
+        cells = table.column(index) if measured and not is_number(table.rows[0].cell(index)) else []
+        matches = [_WITH_UNIT.fullmatch(as_text(cell)) for cell in cells]
+        units = {unit_named(match[2]) for match in matches if match}
+        if len(units) != 1 or not units <= UNITS or heading(name).unit not in {"", *units}:
+            continue
+        if heading(name).unit or all(m or is_blank(c) for m, c in zip(matches, cells, strict=True)):
+            rows = [
+                Row(row.place, [*row.cells[:index], m[1], *row.cells[index + 1 :]]) if m else row
+                for row, m in zip(table.rows, matches, strict=True)
+            ]
+            header = list(table.header)
+            header[index] = name if heading(name).unit else f"{name} ({units.pop()})"
+            table = replace(table, rows=rows, header=header)
+    return table
+
+
+def header_index(grid: Sequence[Row]) -> int | None:
+    """The row that names the coordinates. A title may name them too, so the last one counts."""
+    found = None
+    for index, row in enumerate(grid[:TOP_ROWS]):
+        if names_coordinates(row.cells) and row.numbers < 2:
+            found = index
+        elif found is not None and row.numbers >= 2:
+            break
+    return found
+
+
+def _kinds(row: Row) -> tuple[bool, ...]:
+    return tuple(is_number(cell) for cell in row.cells[: row.used])
+
+
+def _first_data_row(grid: Sequence[Row]) -> int:
+    """A row that might be a damaged point counts as data, so that it is refused, not dropped."""
+    top = [_kinds(row) for row in grid[:TOP_ROWS]]
+    shapes = Counter(kinds for kinds in reversed(top) if sum(kinds) >= 2)
+    if not shapes:
+        return len(grid)
+    [(usual, _)] = shapes.most_common(1)
+    for index, kinds in enumerate(top):
+        if kinds == (True,) and number(grid[index].cells[0]) == len(grid) - index - 1:
+            continue  # Many benchmark files start with their number of points.
+        alike = all(one == other for one, other in zip(kinds, usual, strict=False))
+        if sum(map(is_missing_number, grid[index].cells)) >= 2:
+            return index
+        if any(kinds) and (alike or len(kinds) == len(usual) or sum(kinds) > len(kinds) / 2):
+            return index
+    return len(grid)
+
+
+def _check_not_numbered(rows: Sequence[Row]) -> None:
+    """pandas heads unnamed columns 0, 1, 2, which reads as a point."""
+    first = [str(cell) for cell in rows[0].cells] if len(rows) > 2 else []
+    numbered = first in (["0", "1"], ["0", "1", "2"])
+    if numbered and all("." in str(cell) for row in rows[1:] for cell in row.cells):
+        raise InputError(
+            f"{rows[0].place} ({quoted(rows[0].text)}) may be a point or the columns' numbers. "
+            "Put a header such as x,y above it if it is a point, or in its place if not."
+        )
+
+
+def _may_head(row: Row, first: Row) -> bool:
+    return row.used >= max(first.used, 2) and not row.numbers
+
+
+def _holds_units(row: Row, header: Sequence[str]) -> bool:
+    below = [
+        unit_named(as_text(row.cell(index)))
+        for index, name in enumerate(header)
+        if heading(name).field in ("x", "y", "lat", "lon")
+    ]
+    names = [as_text(row.cell(at)) for at, name in enumerate(header) if heading(name).field == "id"]
+    nameless = all(name in ("", "-") or unit_named(name) in UNITS for name in names)
+    return not row.numbers and all(unit in UNITS or (unit == "-" and nameless) for unit in below)
+
+
+def _without_totals(rows: Sequence[Row]) -> Sequence[Row]:
+    """Leave out a last row that says that it is a total, and is one."""
+    if len(rows) < 2 or not any(_SUMMARY.fullmatch(as_text(cell)) for cell in rows[-1].cells[:2]):
+        return rows
+    *points, last = rows
+
+    def value(cell: object) -> float:
+        return number(cell) or number(cell, "comma") or 0.0
+
+    for index, cell in enumerate(last.cells):
+        total = sum(value(row.cell(index)) for row in points)
+        if is_number(cell) and abs(value(cell) - total) > 0.01 + 1e-6 * abs(total):
+            raise InputError(
+                f"{last.place} looks like a summary, not a point. Delete or rename it."
+            )
+    notices.warning("The totals on %s are not a point, and were left out.", last.place)
+    return points

@@ -1,0 +1,1 @@
+"""Compiled pieces that schedulers share: fields, gains, covers, set tables."""

@@ -1,0 +1,1 @@
+"""Finds, versions and reloads users' code."""

@@ -1,0 +1,1 @@
+"""What a scheduler is; timing one, and checking what it claims."""

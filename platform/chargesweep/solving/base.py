@@ -1,0 +1,100 @@
+"""What a scheduler is. Built-in schedulers and plug-ins are declared the same way."""
+
+import inspect
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass
+from typing import Annotated, Any, Literal
+
+from numpy.typing import ArrayLike
+
+from chargesweep.errors import Declined as Declined
+from chargesweep.errors import InputError
+from chargesweep.errors import Stalled as Stalled
+from chargesweep.model.parameters import About, Parameter, parameters_of
+from chargesweep.model.schedule import Schedule
+
+Phases = Literal["fixed", "adjustable"]
+PhaseSteps = Annotated[int, About("Evenly spaced phases on offer", low=1, high=1024)]
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A schedule, with a proven lower bound on the periods and a remark for the reader."""
+
+    schedule: Schedule
+    lower_bound: int = 0
+    note: str = ""
+
+
+Returned = Answer | Schedule | ArrayLike
+
+
+@dataclass(frozen=True)
+class Description:
+    """All that a spec or a form must know of a scheduler. Workers publish it for their plug-ins."""
+
+    name: str
+    version: str
+    phases: Phases
+    summary: str
+    options: Mapping[str, Parameter]
+    seeks_proof: bool = False
+    """Its answer stands for the optimum, so one above its bound is shown as unproven."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {"options": [asdict(option) for option in self.options.values()]}
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Description":
+        options = {
+            option["name"]: Parameter(**option | {"choices": tuple(option["choices"])})
+            for option in data["options"]
+        }
+        return cls(**{**data, "options": options})
+
+
+@dataclass(frozen=True, eq=False)
+class Scheduler:
+    description: Description
+    function: Callable[..., Returned]
+    takes_rng: bool
+
+    def __call__(self, *arguments: Any, **options: Any) -> Returned:
+        return self.function(*arguments, **options)
+
+
+def scheduler(
+    name: str | None = None,
+    *,
+    phases: Phases = "adjustable",
+    version: int | str = 1,
+    seeks_proof: bool = False,
+) -> Callable[[Callable[..., Returned]], Scheduler]:
+    """Declare ``function(instance[, rng], *, option: type = default, ...)`` as a scheduler.
+
+    It returns a row of phases for each period (NaN is off), a Schedule or an Answer. The first
+    line of its docstring is its summary. Raise ``version`` whenever its results change, so that
+    stored runs are not reused.
+    """
+
+    def declare(function: Callable[..., Returned]) -> Scheduler:
+        known_as = name or function.__name__.replace("_", "-")
+        if not re.fullmatch(r"[a-z0-9][a-z0-9-]{0,59}", known_as):
+            raise InputError(f"name {known_as!r} may hold only a to z, digits and hyphens.")
+        if phases not in ("fixed", "adjustable"):
+            raise InputError(f"phases must be 'fixed' or 'adjustable', not {phases!r}.")
+        options = parameters_of(function)
+        required = [each for each in inspect.signature(function).parameters if each not in options]
+        if not required or required[1:] not in ([], ["rng"]):
+            raise InputError(
+                f"{known_as} must take an instance, then rng if it needs one, then options that "
+                "each have a default."
+            )
+        summary = (inspect.getdoc(function) or "").partition("\n")[0]
+        described = Description(known_as, str(version), phases, summary, options, seeks_proof)
+        return Scheduler(described, function, takes_rng=len(required) == 2)
+
+    if callable(name):
+        raise InputError("write @scheduler() with its parentheses.")
+    return declare
