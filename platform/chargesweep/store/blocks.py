@@ -1,7 +1,8 @@
 """A sweep's results as arrays.
 
 Reading a million rows takes seconds, so each full block of finished runs is also kept packed, a
-column at a time. A chart then reads a few packed columns, and rows only for the rest.
+column at a time. A chart then reads a few packed columns, and rows only for the rest. A metric
+that none of a block's runs has needs no packed column.
 """
 
 import zlib
@@ -14,13 +15,26 @@ from numpy.typing import NDArray
 
 from chargesweep.model.result import CODES, Status
 from chargesweep.store.database import Database
+from chargesweep.store.measures import decoded
 from chargesweep.store.plans import plan_in
-from chargesweep.store.tables import blocks, lanes, results, run_id, runs, runs_of, sweeps, workers
+from chargesweep.store.tables import (
+    METRIC_COLUMNS,
+    blocks,
+    lanes,
+    results,
+    run_id,
+    runs,
+    runs_of,
+    sweeps,
+    workers,
+)
 from chargesweep.sweeps.metrics import METRICS
 from chargesweep.sweeps.outcomes import Results
 
 BLOCK = 8_192
-_TYPES = {"status": "i1", "worker_id": "<i4"} | dict.fromkeys(METRICS, "<f8")
+_METRIC = "<f8"
+_TYPES = {"status": "i1", "worker_id": "<i4"} | dict.fromkeys(METRIC_COLUMNS, _METRIC)
+"""Of the columns that the table has too."""
 
 Columns = dict[str, NDArray[Any]]
 
@@ -35,7 +49,7 @@ def load_results(database: Database, sweep_id: int, metrics: Iterable[str] = MET
         packed = 0
         for block in connection.execute(wanted):
             start = block.number * BLOCK
-            values = np.frombuffer(zlib.decompress(block.data), _TYPES[block.name])
+            values = np.frombuffer(zlib.decompress(block.data), columns[block.name].dtype)
             columns[block.name][start : start + BLOCK] = values
             packed = max(packed, start + BLOCK)
         sweep = connection.execute(sa.select(sweeps).where(sweeps.c.id == sweep_id)).one()
@@ -93,7 +107,7 @@ def _finished(connection: sa.Connection, sweep_id: int, number: int) -> bool:
 
 def _pack_block(connection: sa.Connection, sweep_id: int, number: int) -> None:
     columns = _empty(list(_TYPES), BLOCK)
-    _fill(connection, sweep_id, number * BLOCK, columns)
+    _fill(connection, sweep_id, number * BLOCK, columns, every_extra=True)
     rows = [
         {
             "sweep_id": sweep_id,
@@ -109,18 +123,38 @@ def _pack_block(connection: sa.Connection, sweep_id: int, number: int) -> None:
 
 def _empty(names: Sequence[str], size: int) -> Columns:
     blank = {"status": CODES[Status.QUEUED], "worker_id": 0}
-    return {name: np.full(size, blank.get(name, np.nan), _TYPES[name]) for name in names}
+    return {
+        name: np.full(size, blank.get(name, np.nan), _TYPES.get(name, _METRIC)) for name in names
+    }
 
 
-def _fill(connection: sa.Connection, sweep_id: int, start: int, columns: Columns) -> None:
-    """Copy the finished runs from ``start`` on into the columns."""
+def _fill(
+    connection: sa.Connection,
+    sweep_id: int,
+    start: int,
+    columns: Columns,
+    every_extra: bool = False,
+) -> None:
+    """Copy the finished runs from ``start`` on into the columns.
+
+    ``every_extra`` adds a column for each further metric found, known to this process or not.
+    """
+    size, own = len(columns["status"]), [name for name in columns if name in _TYPES]
+    extra = [results.c.extra] if every_extra or len(own) < len(columns) else []
     rows = connection.execute(
-        sa.select(runs.c.id, *(results.c[name] for name in columns))
+        sa.select(runs.c.id, *(results.c[name] for name in own), *extra)
         .join_from(runs, results)
-        .where(runs_of(sweep_id, start, start + len(columns["status"])))
+        .where(runs_of(sweep_id, start, start + size))
     ).all()
-    if rows:
-        ids, *fetched = zip(*rows, strict=True)
-        places = np.array(ids) - run_id(sweep_id, start)
-        for column, values in zip(columns.values(), fetched, strict=True):
-            column[places] = np.array(values, column.dtype)
+    if not rows:
+        return
+    ids, *fetched = zip(*rows, strict=True)
+    places = np.array(ids) - run_id(sweep_id, start)
+    for name, values in zip(own, fetched, strict=False):
+        columns[name][places] = np.array(values, columns[name].dtype)
+    for place, text in zip(places, fetched[-1], strict=True) if extra else ():
+        for name, value in decoded(text).items():
+            if every_extra and name not in columns:
+                columns |= _empty([name], size)
+            if name in columns:
+                columns[name][place] = value

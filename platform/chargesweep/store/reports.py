@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from chargesweep.errors import NotFoundError
 from chargesweep.model.result import CODES, Status
-from chargesweep.store import bulk
+from chargesweep.store import bulk, measures
 from chargesweep.store.claims import Batch, Claimed
 from chargesweep.store.database import Database, Now
 from chargesweep.store.lanes import move
@@ -22,7 +22,6 @@ from chargesweep.store.tables import (
     users,
     workers,
 )
-from chargesweep.sweeps.metrics import METRICS
 from chargesweep.sweeps.outcomes import Outcome
 from chargesweep.sweeps.plan import Plan
 
@@ -129,16 +128,12 @@ def _store(
     statuses, reasons, values, schedules = zip(*outcomes, strict=True)
     result_ids = bulk.new_ids(connection, results, len(finished))
     codes = [CODES[status] for status in statuses]
-    measured = {
-        name: [None if value is None else float(value) for value in column]
-        for name, column in zip(METRICS, zip(*values, strict=True), strict=True)
-    }
     bulk.insert(
         connection,
         results,
         {"id": result_ids, "origin": run_ids, "key": keys, "attempts": attempts, "status": codes}
         | {"reason": reasons, "schedule": schedules}
-        | measured,
+        | measures.columns_for(values),
         finished_at=connection.scalar(sa.select(Now())),
         worker_id=worker_id,
         time_limit_s=plan.time_limit_s,

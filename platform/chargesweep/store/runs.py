@@ -9,6 +9,7 @@ import sqlalchemy as sa
 from chargesweep.errors import NotFoundError, unknown
 from chargesweep.model.result import CODES, STATUSES, Status
 from chargesweep.model.schedule import Schedule
+from chargesweep.store import measures
 from chargesweep.store.database import Database
 from chargesweep.store.plans import is_sweep, no_sweep, plan_in
 from chargesweep.store.tables import POSITIONS, results, run_id, runs, runs_of, sweeps, workers
@@ -25,7 +26,7 @@ _DETAILS = (
     workers.c.host,
     workers.c.cpu_model,
     workers.c.package_version,
-    *(results.c[name] for name in METRICS),
+    *measures.STORED,
 )
 _BY_WORKER = results.c.worker_id == workers.c.id
 _RUNS = sa.select(
@@ -78,10 +79,10 @@ def page_of_runs(
     with database.read() as connection:
         plan = plan_in(connection, sweep_id)
         _, waiting = _state(connection, sweep_id)
-        keys = _keys(plan)
         conditions = [runs_of(sweep_id), *_matching(wanted or RunFilter(), plan, waiting)]
         count = connection.scalar(sa.select(sa.func.count(runs.c.id)).where(*conditions)) or 0
-        key = keys[sort].desc() if descending else keys[sort].asc()
+        by = measures.sort_key(connection, sort) if sort in METRICS else _keys(plan)[sort]
+        key = by.desc() if descending else by.asc()
         # Ids first, so that only the page's rows are joined in full.
         ids = connection.scalars(
             sa.select(runs.c.id)
@@ -135,12 +136,13 @@ def _between(
 
 
 def _run(row: Sequence[Any], waiting: Status) -> Run:
-    id, code, attempts, origin, finished_at, reason, host, cpu_model, version, *values = row
+    id, code, attempts, origin, finished_at, reason, host, cpu_model, version, *stored = row
     position, status = id % POSITIONS, STATUSES[code]
     if origin is None:
         return Run(position, waiting if status == Status.QUEUED else status, attempts=attempts)
     provenance = (finished_at, host, cpu_model, version)
-    return Run(position, status, reason, tuple(values), attempts, origin != id, *provenance)
+    values = measures.values_from(stored)
+    return Run(position, status, reason, values, attempts, origin != id, *provenance)
 
 
 def _keys(plan: Plan) -> dict[str, sa.ColumnElement[Any]]:
@@ -151,7 +153,6 @@ def _keys(plan: Plan) -> dict[str, sa.ColumnElement[Any]]:
         "point": cell // len(plan.algorithms),
         "algorithm": cell % len(plan.algorithms),
         "status": runs.c.status,
-        **{name: results.c[name] for name in METRICS},
     }
 
 

@@ -5,7 +5,6 @@ from typing import Any
 import sqlalchemy as sa
 
 from chargesweep.model.result import CODES, Status
-from chargesweep.sweeps.metrics import METRICS
 
 metadata = sa.MetaData(
     naming_convention={
@@ -22,6 +21,12 @@ COUNTED: dict[Status, str] = {
     status: status.name.lower() for status in Status if status != Status.CANCELLED
 }
 """The lane's column that counts each status. A cancelled run is a cancelled sweep's queued one."""
+
+METRIC_COLUMNS = (
+    *("periods", "lower_bound", "runtime_s", "cpu_s", "charging_time_s", "radiated_j"),
+    *("periods_over_bound", "share_full", "looped_periods", "never_share"),
+)
+"""The metrics with a column each. Any other goes into ``results.extra``: see measures.py."""
 
 
 def _column(name: str, *arguments: Any, **options: Any) -> sa.Column[Any]:
@@ -158,7 +163,7 @@ results = sa.Table(
     _column("origin", sa.BigInteger),
     _column("finished_at", sa.Double),
     _column("time_limit_s", sa.Double),
-    *(sa.Column(name, sa.Double) for name in METRICS),
+    *(sa.Column(name, sa.Double) for name in METRIC_COLUMNS),
     _column("memory_limit_mb", sa.Integer),
     _column("worker_id", sa.Integer),  # No foreign key: workers are kept, and checks cost time.
     _column("status", sa.SmallInteger),
@@ -166,6 +171,7 @@ results = sa.Table(
     _column("key", sa.LargeBinary, index=True),
     _column("reason", sa.Text),
     sa.Column("schedule", sa.LargeBinary),
+    sa.Column("extra", sa.Text),
 )
 
 _QUEUED, _RUNNING = CODES[Status.QUEUED], CODES[Status.RUNNING]

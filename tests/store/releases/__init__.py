@@ -10,8 +10,18 @@ from pathlib import Path
 from chargesweep.store.plans import stored_spec
 from chargesweep.store.progress import list_sweeps
 from chargesweep.store.runs import all_runs
+from chargesweep.store.tables import METRIC_COLUMNS
 
 FOLDER = Path(__file__).parent
+
+
+def measured(run):
+    """Without the later metrics that the run lacks, which its release may not have known."""
+    return {
+        name: value
+        for name, value in run.metrics.items()
+        if name in METRIC_COLUMNS or value is not None
+    }
 
 
 def contents(database):
@@ -22,7 +32,7 @@ def contents(database):
             "counts": sweep.runs,
             "spec": stored_spec(database, sweep.id).to_dict(),
             "runs": [
-                [run.status, run.reason, run.metrics, run.reused, run.cpu_model]
+                [run.status, run.reason, measured(run), run.reused, run.cpu_model]
                 for run in all_runs(database, sweep.id)
             ],
         }
