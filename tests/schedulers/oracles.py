@@ -162,7 +162,10 @@ def first_grid(left: Unfilled, chargers: Floats) -> tuple[Floats, float]:
             grid = centre - half, 2 * half
             together = cells(chargers, *grid)[charger] == cells(left.points, *grid)[sensor]
             if np.bincount(sensor[together], minlength=len(left.points))[covered].all():
-                return grid
+                ends = cells(np.vstack([chargers, left.points]), *grid)
+                overlapped = (np.ptp(ends.real) + 1) * (np.ptp(ends.imag) + 1)
+                if len(set(cells(chargers, *grid).tolist())) == overlapped:
+                    return grid
     return np.zeros(2), np.inf
 
 

@@ -5,12 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from chargesweep import Harvester, Instance, Physics, generate, solve
-from chargesweep.kernels.covers import covers_of
+from chargesweep import Instance, Physics, generate, solve
 from chargesweep.kernels.problem import problem_of
 from chargesweep.kernels.stalls import FIXED, ensure_gain
 from chargesweep.model.bounds import ideal_bound
-from chargesweep.schedulers.round_pick.cells import ONE_CELL, first_grid, range_m, shift
 from chargesweep.solving.registry import built_in
 from tests.reference import EXPECTED, family, load
 from tests.schedulers.instances import instances
@@ -18,9 +16,9 @@ from tests.schedulers.instances import instances
 FAMILIES = ("default", "long", "in-range", "small", "large")
 PINNED = {
     ("weight-greedy", "1"): [99, 478, 247, 37, 10],
-    ("round-pick", "1"): [366, 1723, 254, 129, 28],
+    ("round-pick", "2"): [316, 1723, 254, 129, 28],
     ("random", "1"): [900, 3309, 377, 239, 98],
-    ("random-round-pick", "1"): [228, 1240, 247, 58, 25],
+    ("random-round-pick", "2"): [219, 1240, 247, 58, 25],
 }
 CANCELLING = Instance([[0, 0], [8.165, 0]], [[4, 0]])
 """The second charger is half a wavelength farther from the sensor."""
@@ -112,41 +110,3 @@ def test_random_round_pick_with_one_phase_is_round_pick():
     instance = load("in-range-01.json")
     held = solve(instance, "random-round-pick", phase_steps=1).schedule
     assert held.to_list() == solve(instance, "round-pick").schedule.to_list()
-
-
-def test_range():
-    assert range_m(generate()) == pytest.approx(6.78, abs=0.005)
-    assert range_m(generate(threshold_uw=0)) == ONE_CELL
-    instance = Instance([[0, 0]], [[1, 0]], harvester=Harvester([-20, -10, 0], [0, 0, 0.5]))
-    edge = range_m(instance)
-    probes = Instance([[0, 0]], [[edge - 0.01, 0], [edge + 0.01, 0]], harvester=instance.harvester)
-    assert probes.covers().tolist() == [[True, False]]
-
-
-def grid_of(instance):
-    real, imag, _, threshold, curve = problem_of(instance)
-    covers = covers_of(real, imag, threshold, curve)
-    return first_grid(instance.chargers, instance.sensors, covers, range_m(instance)), covers
-
-
-def together(instance, grid):
-    chargers, sensors = (
-        (points[:, :2] - grid[:2]) // grid[2] for points in (instance.chargers, instance.sensors)
-    )
-    return (chargers[:, None] == sensors).all(axis=2)
-
-
-@given(instances())
-def test_each_sensor_starts_in_a_cell_with_a_charger_that_covers_it(instance):
-    grid, _ = grid_of(instance)
-    assert grid[2] >= 2 * range_m(instance)
-    assert grid[2] == ONE_CELL or (together(instance, grid) & instance.covers()).any(axis=0).all()
-
-
-def test_the_shift_joins_a_sensor_with_the_charger_that_reached_across():
-    instance = Instance([[0, 0], [11, 1], [40, 0]], [[-1, 0], [-2, 1], [6, 0], [12, 0]])
-    grid, covers = grid_of(instance)
-    assert grid[2] == pytest.approx(2 * range_m(instance))
-    assert not together(instance, grid)[1, 2]
-    shift(grid, instance.chargers, instance.sensors, covers, np.ones(4), np.arange(4))
-    assert together(instance, grid)[1, 2]

@@ -13,22 +13,25 @@ from chargesweep.model.arrays import Floats, Ints
 from chargesweep.model.instance import Instance
 from chargesweep.model.parameters import About
 from chargesweep.model.schedule import Schedule
-from chargesweep.schedulers.round_pick import rounds
-from chargesweep.schedulers.round_pick.cells import range_m
+from chargesweep.schedulers.round_pick import Partition, Reading, rounds
+from chargesweep.schedulers.round_pick.cells import ONE_CELL, range_m
 from chargesweep.solving.base import PhaseSteps, scheduler
 
 
-@scheduler()
+@scheduler(version=2)
 def random_round_pick(
     instance: Instance,
     rng: np.random.Generator,
     *,
     trials: Annotated[int, About("Random phase vectors tried", low=1, high=10_000)] = 10,
     phase_steps: PhaseSteps = 32,
+    partition: Partition = True,
+    reading: Reading = "centred",
 ) -> Schedule:
     """Runs RoundPick under several random sets of phases, and keeps the shortest schedule."""
     real, imag, need, threshold, curve = problem_of(instance)
-    site = instance.chargers, instance.sensors, range_m(instance)
+    site = instance.chargers, instance.sensors, range_m(instance) if partition else ONE_CELL
+    rules = reading != "tight", reading == "strict"
     draws = (rng.random((trials, len(real))) * phase_steps).astype(np.int64)
     turned = np.empty((2, *real.shape))
     best, most_periods = None, MAX_PERIODS
@@ -36,7 +39,7 @@ def random_round_pick(
         _turn_all(turned, real, imag, held, phase_steps)
         # A trial is given up as soon as it can no longer be the shortest.
         ended = rounds(
-            turned[0], turned[1], need, threshold, curve, *site, phase_steps, most_periods
+            turned[0], turned[1], need, threshold, curve, *site, phase_steps, most_periods, *rules
         )
         _, repeats, left = ended
         if left < 0 or best is None:

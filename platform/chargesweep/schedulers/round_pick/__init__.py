@@ -1,6 +1,6 @@
 """RoundPick and SinglePick, Algorithms 2 and 3 of Ma et al. (2019)."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 
@@ -23,18 +23,29 @@ from chargesweep.model.arrays import Floats, Ints
 from chargesweep.model.instance import Instance
 from chargesweep.model.parameters import About
 from chargesweep.model.schedule import Schedule
-from chargesweep.schedulers.round_pick.cells import ONE_CELL, cell_of, first_grid, range_m, shift
+from chargesweep.schedulers.round_pick.cells import (
+    ONE_CELL,
+    cell_of,
+    first_grid,
+    is_sound,
+    range_m,
+    shift,
+)
 from chargesweep.solving.base import scheduler
 
+Partition = Annotated[bool, About("Divide the field into cells")]
+Reading = Annotated[Literal["centred", "tight", "strict"], About("Reading of the partition")]
 
-@scheduler(phases="fixed")
+
+@scheduler(phases="fixed", version=2)
 def round_pick(
-    instance: Instance, *, partition: Annotated[bool, About("Divide the field into cells")] = True
+    instance: Instance, *, partition: Partition = True, reading: Reading = "centred"
 ) -> Schedule:
     """In each cell, serves the emptiest sensor and then adds every charger that helps."""
     reach = range_m(instance) if partition else ONE_CELL
-    points = instance.chargers, instance.sensors
-    return schedule_of(instance, rounds(*problem_of(instance), *points, reach, FIXED, MAX_PERIODS))
+    points, rules = (instance.chargers, instance.sensors), (reading != "tight", reading == "strict")
+    ended = rounds(*problem_of(instance), *points, reach, FIXED, MAX_PERIODS, *rules)
+    return schedule_of(instance, ended)
 
 
 @kernel
@@ -49,10 +60,12 @@ def rounds(
     range_m: float,
     phase_steps: int,
     most_periods: int,
+    centred: bool,
+    strict: bool,
 ) -> Outcome:
     """``phase_steps`` matters only in a stall."""
     covers = covers_of(real, imag, threshold, curve)
-    grid = first_grid(chargers, sensors, covers, range_m)
+    grid = first_grid(chargers, sensors, covers, range_m, centred)
     progress = begin(real, imag, need)
     setting, field = np.empty(len(real)), np.empty((2, len(need)))
     members, starts = np.empty(len(real), np.int64), np.empty(len(real) + 1, np.int64)
@@ -86,7 +99,10 @@ def rounds(
             break
         progress = charge(progress, setting, field, threshold, curve)
         if grid[2] != ONE_CELL:
+            left, bottom = grid[0], grid[1]
             shift(grid, chargers, sensors, covers, progress.missing, progress.sensors)
+            if strict and not is_sound(grid, chargers, sensors, covers):
+                grid[0], grid[1] = left, bottom
     return outcome(progress)
 
 

@@ -39,38 +39,92 @@ def cell_of(x: float, y: float, left: float, bottom: float, side: float) -> comp
 
 
 @kernel
-def first_grid(chargers: Floats, sensors: Floats, covers: Covers, range_m: float) -> Floats:
-    """Centre a cell on the charger that covers most, and widen it until the grid is sound.
+def first_grid(
+    chargers: Floats, sensors: Floats, covers: Covers, range_m: float, centred: bool = True
+) -> Floats:
+    """Lines 1 to 10 of Algorithm 2: grow one cell until the grid laid from it is sound.
 
-    Each widening takes in the next nearest charger, with all of its range.
+    The cell starts round the charger that covers most, and takes in whichever other charger
+    keeps it smallest. It holds those chargers and the sensors that they cover or, if ``centred``,
+    it stays centred on the first and holds all of their range.
     """
-    by_charger, centre = covers.by_charger, 0
+    first, most = 0, 0
     for charger in range(len(chargers)):
-        covered = by_charger[charger + 1] - by_charger[charger]
-        if covered > by_charger[centre + 1] - by_charger[centre]:
-            centre = charger
-    x, y = chargers[centre, 0], chargers[centre, 1]
-    grid, taken = np.empty(3), 0.0
-    while range_m != ONE_CELL:
-        following = np.inf
-        for charger in range(len(chargers)):
-            apart = max(abs(chargers[charger, 0] - x), abs(chargers[charger, 1] - y))
-            if taken < apart < following:
-                following = apart
-        if following == np.inf:
-            break
-        half = taken + range_m
-        grid[0], grid[1], grid[2] = x - half, y - half, 2 * half
-        if _is_sound(grid, chargers, sensors, covers):
-            return grid
-        taken = following
+        covered = np.int64(covers.by_charger[charger + 1] - covers.by_charger[charger])
+        if covered > most:
+            first, most = charger, covered
+    grid = np.empty(3)
+    if range_m != ONE_CELL:
+        boxes = _boxes(chargers, sensors, covers, first, range_m, centred)
+        cell, taken = boxes[first], np.zeros(len(chargers), np.bool_)
+        for _ in range(len(chargers) - 1):
+            taken[first] = True
+            side = max(2 * range_m, _side(cell, cell) * (1 + TIE))
+            grid[0], grid[1] = (cell[0] + cell[2] - side) / 2, (cell[1] + cell[3] - side) / 2
+            grid[2] = side
+            if is_sound(grid, chargers, sensors, covers):
+                return grid
+            least = np.inf
+            for charger in range(len(chargers)):
+                if not taken[charger] and _side(cell, boxes[charger]) < least:
+                    first, least = charger, _side(cell, boxes[charger])
+            _widen(cell, boxes[first, 0], boxes[first, 1])
+            _widen(cell, boxes[first, 2], boxes[first, 3])
     grid[0], grid[1], grid[2] = 0.0, 0.0, ONE_CELL
     return grid
 
 
 @kernel
-def _is_sound(grid: Floats, chargers: Floats, sensors: Floats, covers: Covers) -> bool:
-    """Whether every sensor that is covered at all is covered from its own cell."""
+def _boxes(
+    chargers: Floats, sensors: Floats, covers: Covers, first: int, range_m: float, centred: bool
+) -> Floats:
+    """What the cell must hold to take in each charger: left, bottom, right and top."""
+    boxes = np.empty((len(chargers), 4))
+    for charger in range(len(chargers)):
+        box, x, y, half = boxes[charger], chargers[charger, 0], chargers[charger, 1], 0.0
+        if centred:
+            half = range_m + max(abs(x - chargers[first, 0]), abs(y - chargers[first, 1]))
+            x, y = chargers[first, 0], chargers[first, 1]
+        box[0], box[1], box[2], box[3] = x - half, y - half, x + half, y + half
+        for pair in range(covers.by_charger[charger], covers.by_charger[charger + 1]):
+            _widen(box, sensors[covers.sensors[pair], 0], sensors[covers.sensors[pair], 1])
+    return boxes
+
+
+@kernel
+def _extent(chargers: Floats, sensors: Floats) -> Floats:
+    box = np.empty(4)
+    box[0], box[1], box[2], box[3] = np.inf, np.inf, -np.inf, -np.inf
+    for charger in range(len(chargers)):
+        _widen(box, chargers[charger, 0], chargers[charger, 1])
+    for sensor in range(len(sensors)):
+        _widen(box, sensors[sensor, 0], sensors[sensor, 1])
+    return box
+
+
+@kernel
+def _widen(box: Floats, x: float, y: float) -> None:
+    box[0], box[1], box[2], box[3] = min(box[0], x), min(box[1], y), max(box[2], x), max(box[3], y)
+
+
+@kernel
+def _side(one: Floats, other: Floats) -> float:
+    """Of the smallest square round two boxes."""
+    width = max(one[2], other[2]) - min(one[0], other[0])
+    return float(max(width, max(one[3], other[3]) - min(one[1], other[1])))
+
+
+@kernel
+def is_sound(grid: Floats, chargers: Floats, sensors: Floats, covers: Covers) -> bool:
+    """Whether the grid meets the paper's Conditions 1 and 2."""
+    return _covers_from_own_cell(grid, chargers, sensors, covers) and _no_empty_cell(
+        grid, chargers, _extent(chargers, sensors)
+    )
+
+
+@kernel
+def _covers_from_own_cell(grid: Floats, chargers: Floats, sensors: Floats, covers: Covers) -> bool:
+    """Condition 1, for every sensor that is covered at all."""
     left, bottom, side = grid[0], grid[1], grid[2]
     for sensor in range(len(sensors)):
         cell = cell_of(sensors[sensor, 0], sensors[sensor, 1], left, bottom, side)
@@ -84,6 +138,24 @@ def _is_sound(grid: Floats, chargers: Floats, sensors: Floats, covers: Covers) -
         if not served:
             return False
     return True
+
+
+@kernel
+def _no_empty_cell(grid: Floats, chargers: Floats, field: Floats) -> bool:
+    """Condition 2, for every cell that overlaps the box ``field``."""
+    left, bottom, side = grid[0], grid[1], grid[2]
+    lowest = cell_of(field[0], field[1], left, bottom, side)
+    span = cell_of(field[2], field[3], left, bottom, side) - lowest + (1 + 1j)
+    if span.real * span.imag > len(chargers):
+        return False
+    empty = int(span.real * span.imag)
+    held = np.zeros(empty, np.bool_)
+    for charger in range(len(chargers)):
+        cell = cell_of(chargers[charger, 0], chargers[charger, 1], left, bottom, side) - lowest
+        index = int(cell.imag * span.real + cell.real)
+        empty -= not held[index]
+        held[index] = True
+    return empty == 0
 
 
 @kernel
