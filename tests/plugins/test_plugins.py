@@ -3,8 +3,10 @@ import sys
 import pytest
 
 from chargesweep import InputError, Instance, scheduler, solve
+from chargesweep.plugins.editions import Edition
 from chargesweep.solving.base import Description
 from chargesweep.solving.registry import BUILT_IN, Registry, built_in_descriptions
+from chargesweep.sweeps.offers import Offer
 
 SOURCE = '''
 import chargesweep
@@ -124,3 +126,22 @@ def test_a_bad_declaration_is_refused(declared):
 
     with pytest.raises(InputError, match=next(iter(declared))):
         scheduler(**declared)(plain)
+
+
+def test_a_file_replaces_an_installed_copy_even_once_it_breaks(install, tmp_path):
+    install("lab_plugin", SOURCE)
+    edition = Edition.of([written(tmp_path, SOURCE.replace("8", "9"))])
+    registry = Registry(edition)
+    assert registry.problems == []
+    assert registry.find("all-on").description.options["periods"].default == 9
+    written(tmp_path, "(")
+    assert Registry(edition.after_edits(Offer.of(registry).versions())).plugins == {}
+
+
+def test_an_installed_package_runs_as_it_was_read(install):
+    package = install("lab_plugin", SOURCE.replace("return", "from .late import N; return N #"))
+    written(package, "N = 1", "late.py")
+    registry = Registry()
+    written(package, "N = 2", "late.py")
+    assert registry.find("all-on")(None) == 1
+    assert registry.loaded.edition.after_edits([])

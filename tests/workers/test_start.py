@@ -3,7 +3,7 @@
 import pytest
 import sqlalchemy as sa
 
-from chargesweep.store.fleet import catalogue, list_workers
+from chargesweep.store.fleet import catalogue
 from chargesweep.store.progress import get_sweep
 from tests.support import PLUGINS
 from tests.support.processes import environment, run, until
@@ -59,8 +59,10 @@ def test_a_worker_claims_only_the_versions_that_it_has(team, tmp_path):
     plugin, broken = tmp_path / "mine.py", tmp_path / "broken.py"
     plugin.write_text(PLUGINS.read_text())
     broken.write_text("import a_module_that_is_not_there")
-    (worker,) = team.workers(1, "--plugin", plugin, "--plugin", broken)
-    assert "a_module_that_is_not_there" in list_workers(team.database)[0].offer.problems[0]
+    refused = run("worker", "--plugin", broken, env=team.env)
+    assert refused.returncode == 2
+    assert "a_module_that_is_not_there" in refused.stderr
+    (worker,) = team.workers(1, "--plugin", plugin)
     gate = tmp_path / "gate"
     old = submit(team.database, algorithms=[{"name": "gated", "gate": str(gate)}])
     version = catalogue(team.database)["gated"].version

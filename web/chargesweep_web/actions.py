@@ -11,14 +11,17 @@ from werkzeug.exceptions import Forbidden
 
 from chargesweep.analysis.view import View, metrics_needed
 from chargesweep.errors import InputError, NotFoundError, UnavailableError, unknown
+from chargesweep.services.local.edits import current_offers
+from chargesweep.solving.registry import BUILT_IN
 from chargesweep.store import control as controls
 from chargesweep.store import fleet, submission
 from chargesweep.store.blocks import load_results
 from chargesweep.store.progress import SweepSummary, get_sweep
+from chargesweep.sweeps.plan import Plan
 from chargesweep.sweeps.planning import plan_of
 from chargesweep.sweeps.reach import reach_warnings
-from chargesweep.sweeps.spec import Name, Notes, Priority, Tags, explained, spec_from
-from chargesweep_web.context import broker, database, may_change, user
+from chargesweep.sweeps.spec import Name, Notes, Priority, Spec, Tags, explained, spec_from
+from chargesweep_web.context import broker, database, is_local, may_change, user
 
 if TYPE_CHECKING:
     from chargesweep.analysis.selection import NamedResults
@@ -51,7 +54,7 @@ class Changes(BaseModel):
 
 def preview(data: object) -> Preview:
     """Check a spec, given as a table, without storing it."""
-    plan = plan_of(spec_from(data), fleet.catalogue(database()))
+    plan = _plan(spec_from(data))
     sizes = (plan.total, len(plan.algorithms), plan.points, plan.repetitions)
     return Preview(*sizes, reach_warnings(plan))
 
@@ -59,7 +62,7 @@ def preview(data: object) -> Preview:
 def submit(data: object) -> tuple[SweepSummary, list[str]]:
     """The new sweep, and the warnings about its site."""
     spec = spec_from(data)
-    plan = plan_of(spec, fleet.catalogue(database()))
+    plan = _plan(spec)
     warnings = reach_warnings(plan)
     sweep_id = submission.submit(database(), spec, plan, user().id)
     _wake_workers()
@@ -114,6 +117,22 @@ def load_view(
         return [first, *(load(each) for each in view.overlays if each != sweep_id)], view
     except NotFoundError as error:
         raise InputError(error.message, "overlay") from None
+
+
+def _plan(spec: Spec) -> Plan:
+    """In local mode, with the plug-ins as they are at this moment."""
+    offers = current_offers(database()) if is_local() else []
+    catalogue = fleet.catalogue(database())
+    if offers:
+        catalogue = {name: catalogue[name] for name in BUILT_IN}
+        catalogue |= {each.name: each for offer in offers for each in offer.plugins}
+    try:
+        return plan_of(spec, catalogue)
+    except InputError as error:
+        if not error.message.startswith("unknown "):
+            raise
+        problems = dict.fromkeys(each for offer in offers for each in offer.problems)
+        raise InputError(" ".join([error.message, *problems]), error.field) from None
 
 
 def _check_owner(sweep_id: int) -> None:

@@ -1,6 +1,7 @@
 """The process in which schedulers run. It touches no server, and may be killed at any moment."""
 
 import os
+import pickle
 import sys
 import threading
 import time
@@ -14,6 +15,7 @@ from chargesweep.kernels.compiling import compile_clock
 from chargesweep.kernels.problem import problem_of
 from chargesweep.model.instance import Instance
 from chargesweep.model.result import Status
+from chargesweep.plugins.editions import Edition
 from chargesweep.services.processes import die_with_parent
 from chargesweep.solving.base import Returned, Scheduler
 from chargesweep.solving.registry import Registry
@@ -35,7 +37,8 @@ class _Runs:
 
     def run(self, plan: Plan, position: int) -> Outcome:
         try:
-            return run_one(plan, position, self._watched(plan.cell(position).algorithm.name))
+            algorithm = plan.cell(position).algorithm
+            return run_one(plan, position, self._watched(algorithm.name, algorithm.version))
         except MemoryError:
             return Outcome(Status.OUT_OF_MEMORY, "the machine refused more memory.")
         except Exception as error:
@@ -44,8 +47,8 @@ class _Runs:
     def _show(self, compiling: bool) -> None:
         self._stopwatch.set(COMPILING if compiling else time.monotonic() if self._calling else IDLE)
 
-    def _watch(self, name: str) -> Scheduler:
-        scheduler = self._registry.find(name)
+    def _watch(self, name: str, version: str) -> Scheduler:
+        scheduler = self._registry.find(name, version)
 
         def watched(*arguments: Any, **options: Any) -> Returned:
             self._calling = True
@@ -73,7 +76,9 @@ def _bind_to(parent: int) -> None:
         Path("/proc/self/oom_score_adj").write_text("1000")
 
 
-def main(parent: int, jobs: int, answers: int, stopwatch: int, plugins: list[Path]) -> None:
+def main(
+    parent: int, jobs: int, answers: int, stopwatch: int, plugins: Edition | list[Path]
+) -> None:
     _bind_to(parent)
     for descriptor in (jobs, answers, stopwatch):
         os.set_inheritable(descriptor, False)
@@ -97,4 +102,4 @@ def main(parent: int, jobs: int, answers: int, stopwatch: int, plugins: list[Pat
 if __name__ == "__main__":
     parent, jobs, answers, stopwatch = map(int, sys.argv[1:5])
     with suppress(BrokenPipeError):
-        main(parent, jobs, answers, stopwatch, [Path(name) for name in sys.argv[5:]])
+        main(parent, jobs, answers, stopwatch, pickle.load(sys.stdin.buffer))

@@ -1,13 +1,13 @@
 """A long-lived child process, seen from outside: feed it, hear it, measure it, kill it."""
 
 import os
+import pickle
 import select
 import signal
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -16,6 +16,7 @@ from typing import Any
 import psutil
 
 from chargesweep.errors import ChargesweepError
+from chargesweep.plugins.editions import Edition
 from chargesweep.services.processes import kill_group, module_command
 from chargesweep.sweeps.offers import Offer
 from chargesweep.sweeps.plan import Plan
@@ -29,15 +30,17 @@ _ONE_THREAD = dict.fromkeys(
 
 
 class Child:
-    def __init__(self, plugins: Sequence[Path]) -> None:
+    def __init__(self, plugins: Edition) -> None:
         (its_jobs, self._jobs), (answers, its_answers) = os.pipe(), os.pipe()
-        with tempfile.TemporaryFile() as page:
+        with tempfile.TemporaryFile() as page, tempfile.TemporaryFile() as code:
+            pickle.dump(plugins, code)
+            code.seek(0)
             page.truncate(Stopwatch.SIZE)
             self.stopwatch = Stopwatch(page.fileno())
             passed = (its_jobs, its_answers, page.fileno())
             self._process = subprocess.Popen(
-                module_command("chargesweep_workers.child", os.getpid(), *passed, *plugins),
-                stdin=subprocess.DEVNULL,
+                module_command("chargesweep_workers.child", os.getpid(), *passed),
+                stdin=code,
                 stdout=sys.stderr,  # Whatever a solver prints is a log line.
                 pass_fds=passed,
                 env=os.environ | _ONE_THREAD,
@@ -92,23 +95,25 @@ class Child:
 class Runner:
     """One slot of a worker. It replaces its child whenever that has died."""
 
-    def __init__(self, plugins: Sequence[Path]) -> None:
+    def __init__(self, plugins: Edition) -> None:
         self._plugins = plugins
         self.child = Child(plugins)
         self._offer: Offer | None = None
         self._fresh_mb = 0.0
 
-    def ready(self) -> Offer:
-        """Have a live child, and return what it offers: a new one reads the plug-ins afresh."""
+    def ready(self, plugins: Edition | None = None) -> Offer:
+        """Have a live child, with this edition if one is given, and return what it offers."""
+        edited = plugins is not None and plugins is not self._plugins
+        self._plugins = plugins or self._plugins
         leaky = self._offer is not None and self.child.memory_mb() > self._fresh_mb + _LEAK_MB
-        if leaky or not self.child.alive:
+        if edited or leaky or not self.child.alive:
             self._replace(self._plugins)
         if self._offer is None:
             self._offer = self._greeting() or self._second_try() or self._without_plugins()
             self._fresh_mb = self.child.memory_mb()
         return self._offer
 
-    def _replace(self, plugins: Sequence[Path]) -> int:
+    def _replace(self, plugins: Edition) -> int:
         code = self.child.kill()
         self.child, self._offer = Child(plugins), None
         return code
@@ -126,15 +131,17 @@ class Runner:
         return self._greeting()
 
     def _without_plugins(self) -> Offer:
-        code = self._replace(())
+        files = [Path(source.origin).name for source in self._plugins.sources if source.is_file]
+        installed = [source for source in self._plugins.sources if not source.is_file]
+        code = self._replace(replace(self._plugins, sources=installed))
         offer = self._greeting()
         if offer is None:
             raise ChargesweepError(f"The scheduler process {ending(code)} as it started.")
-        if not self._plugins:
+        if not files:
             return offer
-        names = ", ".join(plugin.name for plugin in self._plugins)
+        names = ", ".join(files)
         problem = f"Plug-ins {names} were not loaded: the process {ending(code)} on importing them."
-        return replace(offer, problems=[*offer.problems, problem])
+        return replace(offer, problems=[*offer.problems, problem], digests=self._plugins.digests)
 
 
 def ending(code: int) -> str:

@@ -7,12 +7,14 @@ from pathlib import Path
 from queue import Empty, Queue
 
 from chargesweep.errors import ChargesweepError, UnavailableError
+from chargesweep.plugins.editions import Edition
 from chargesweep.store.claims import Claimant, claim
 from chargesweep.store.database import Database
 from chargesweep.sweeps.offers import Offer
 from chargesweep_workers.runner import Runner
 from chargesweep_workers.supervision import Supervision
 
+_LOOK_FOR_EDITS_S = 0.5
 _log = logging.getLogger(__name__)
 
 
@@ -20,24 +22,20 @@ class Slots:
     def __init__(self, count: int, plugins: Sequence[Path]) -> None:
         self.stopping = threading.Event()
         self.runs_done = 0
-        self._runners = [Runner(plugins) for _ in range(count)]
-        self._offers = {runner: runner.ready() for runner in self._runners}
+        self._edition = Edition.of(plugins)
+        self._runners = [Runner(self._edition) for _ in range(count)]
+        for runner in self._runners:
+            self.offer = runner.ready()
         self._idle: Queue[Runner] = Queue()
         self._lock = threading.Lock()
         for runner in self._runners:
             self._idle.put(runner)
+        if self._edition.sources:
+            threading.Thread(target=self._follow_edits, name="edits", daemon=True).start()
 
     @property
     def idle(self) -> int:
         return self._idle.qsize()
-
-    @property
-    def offer(self) -> Offer:
-        """Slots differ if a plug-in was edited and only some of their children have restarted."""
-        with self._lock:
-            offers = list(self._offers.values())
-        requirements = sorted({each for offer in offers for each in offer.requirements})
-        return Offer(requirements, offers[-1].plugins, offers[-1].problems)
 
     def drain(
         self, database: Database, worker_id: int, lease_s: float, wake_next: Callable[[], None]
@@ -77,9 +75,26 @@ class Slots:
             _log.warning("Some runs were not handed back. They return when their leases end.")
 
     def _ready(self, runner: Runner) -> Offer:
-        offer = runner.ready()
+        edition = self._edition
+        offer = runner.ready(edition)
         with self._lock:
-            if offer is not self._offers[runner]:
-                del self._offers[runner]  # The newest goes last.
-                self._offers[runner] = offer
+            if edition is self._edition:
+                self.offer = offer
         return offer
+
+    def _follow_edits(self) -> None:
+        """Every slot may be busy for hours, so a child of its own describes each new edition."""
+        while not self.stopping.wait(_LOOK_FOR_EDITS_S):
+            if edition := self._edition.after_edits(self.offer.versions()):
+                runner = Runner(edition)
+                try:
+                    offer = runner.ready()
+                except ChargesweepError as error:
+                    _log.error("%s", error)
+                    continue
+                finally:
+                    runner.child.kill()
+                for problem in offer.problems:
+                    _log.warning("%s", problem)
+                with self._lock:
+                    self._edition, self.offer = edition, offer

@@ -5,10 +5,8 @@ from pathlib import Path
 
 import click
 
-from chargesweep.cli.options import plugin_option
-from chargesweep.cli.stdout_guard import printing_to_stderr
+from chargesweep.cli.options import plugin_option, registry_with
 from chargesweep.model.parameters import Parameter
-from chargesweep.solving.registry import Registry
 from chargesweep.sweeps.spec import PARAMETER_GROUPS
 
 
@@ -16,11 +14,7 @@ from chargesweep.sweeps.spec import PARAMETER_GROUPS
 @plugin_option
 def algorithms_command(plugins: tuple[Path, ...]) -> None:
     """List the schedulers with their options, and the parameters of a sweep, with defaults."""
-    with printing_to_stderr():
-        registry = Registry(plugins)
-        descriptions = registry.descriptions()
-    for problem in registry.problems:
-        click.echo(f"Warning: {problem}", err=True)
+    descriptions = registry_with(plugins).descriptions()
     page = click.HelpFormatter(max_width=100)
     for name, described in descriptions.items():
         with page.section(f"{name} ({described.phases} phases, version {described.version})"):

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import click
 
-from chargesweep.cli.stdout_guard import printing_to_stderr
+from chargesweep.cli.options import registry_with
 from chargesweep.client.api import Client, Sweep
 from chargesweep.client.terminal import plain
 from chargesweep.errors import ChargesweepError, UnavailableError
@@ -47,6 +47,8 @@ def run_to_end(
     home = Home(settings.home)
     if not settings.url and not home.running():
         _check_locally(specs, plugins)
+    elif plugins and not settings.url:
+        registry_with(plugins)
     with _interruptible():
         while True:
             with server_for(settings, workers, plugins) as server, Client(server.url) as client:
@@ -63,14 +65,9 @@ def run_to_end(
 
 def _check_locally(specs: Sequence[Spec], plugins: Sequence[Path]) -> None:
     """So that no service is started for a bad spec."""
-    from chargesweep.solving.registry import Registry
     from chargesweep.sweeps.planning import plan_of
 
-    with printing_to_stderr():
-        registry = Registry(plugins)
-        catalogue = registry.descriptions()
-    for problem in registry.problems:
-        click.echo(f"Warning: {plain(problem)}", err=True)
+    catalogue = registry_with(plugins).descriptions()
     for spec in specs:
         plan_of(spec, catalogue)
 

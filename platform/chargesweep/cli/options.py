@@ -1,12 +1,16 @@
 """Options that several commands share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from chargesweep.cli.stdout_guard import printing_to_stderr
 from chargesweep.model.parameters import parameters_of
+
+if TYPE_CHECKING:
+    from chargesweep.solving.registry import Registry
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
@@ -30,6 +34,17 @@ scale_option = click.option(
     metavar="FACTOR",
     help="Multiply a position file's coordinates by this.",
 )
+
+
+def registry_with(plugins: Iterable[Path]) -> "Registry":
+    """A --plugin that does not load is an error. An installed one may be beside the point."""
+    from chargesweep.solving.registry import Registry
+
+    with printing_to_stderr():
+        registry = Registry(plugins).checked()
+    for problem in registry.problems:
+        click.echo(f"Warning: {problem}", err=True)
+    return registry
 
 
 def declared_options(declarer: Callable[..., object]) -> Callable[[_Command], _Command]:

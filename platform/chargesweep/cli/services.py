@@ -9,7 +9,7 @@ from pathlib import Path
 
 import click
 
-from chargesweep.cli.options import plugin_option
+from chargesweep.cli.options import plugin_option, registry_with
 from chargesweep.errors import ChargesweepError
 from chargesweep.services import starting
 from chargesweep.services.broker import Broker
@@ -34,6 +34,8 @@ _port_option = click.option(
 def up_command(port: int, workers: int, plugins: tuple[Path, ...]) -> None:
     """Start everything on this machine and serve the dashboard. Ctrl-C stops all of it."""
     starting.set_up_logging()
+    if plugins:
+        registry_with(plugins)
     stop = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda *_: stop.set())
@@ -81,6 +83,8 @@ def worker_command(concurrency: int, plugins: tuple[Path, ...], check: bool) -> 
     database = Database(settings.required("database_url"))
     Broker(settings.required("broker_url"))  # Bad settings are bad input, so they exit with 2 here.
     if not check:
+        if plugins:
+            registry_with(plugins)
         _become(starting.worker_command(concurrency, plugins))
     schema.check(database)
     host = socket.gethostname()

@@ -9,7 +9,13 @@ from typing import Any
 
 import click
 
-from chargesweep.cli.options import columns_option, declared_options, plugin_option, scale_option
+from chargesweep.cli.options import (
+    columns_option,
+    declared_options,
+    plugin_option,
+    registry_with,
+    scale_option,
+)
 from chargesweep.cli.stdout_guard import printing_to_stderr
 from chargesweep.errors import ChargesweepError, InputError, quoted, unknown
 from chargesweep.files.assembly import Source, assemble
@@ -19,7 +25,6 @@ from chargesweep.model.instance import Instance
 from chargesweep.model.parameters import Parameter, parameters_of, resolve
 from chargesweep.model.physics import Physics
 from chargesweep.model.result import Result, Status
-from chargesweep.solving.registry import Registry
 from chargesweep.solving.solve import solve_resolved
 from chargesweep.sweeps.sites import settled_by
 
@@ -81,10 +86,7 @@ def solve_command(
         scale if charger_scale is None else charger_scale,
     )
     with printing_to_stderr():
-        registry = Registry(plugins)
-        for problem in registry.problems:
-            click.echo(f"Warning: {problem}", err=True)
-        scheduler = registry.find(algorithm)
+        scheduler = registry_with(plugins).find(algorithm)
         own, physics = scheduler.description.options, parameters_of(Physics)
         values = _parsed(options + settings, {**own, **physics})
         resolved = resolve(own, {key: values[key] for key in values if key in own})

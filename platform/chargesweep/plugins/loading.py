@@ -1,87 +1,76 @@
-"""Loads schedulers from installed packages and from .py files."""
+"""Runs a plug-in's source, and gives what it declares, of any kind, with its version."""
 
-import hashlib
-import inspect
 import sys
-from collections.abc import Callable, Iterable
+import traceback
 from contextlib import redirect_stdout
 from dataclasses import replace
-from functools import partial
-from importlib.metadata import EntryPoint, entry_points
+from importlib import import_module
+from importlib.metadata import EntryPoint
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from chargesweep.errors import InputError
+from chargesweep.model.declarations import Declared
 from chargesweep.model.deployments import Deployment
 from chargesweep.model.parameters import parameters_of
 from chargesweep.model.physics import Physics
 from chargesweep.model.robustness import Errors
-from chargesweep.solving.base import Scheduler, scheduler
-
-GROUP = "chargesweep.schedulers"
-
-
-def load(files: Iterable[Path]) -> tuple[list[Scheduler], list[str]]:
-    """The plug-ins that load, and a message for each that does not."""
-    sources: list[tuple[str, Callable[[], list[Scheduler]]]] = [
-        *((entry.value, partial(_from_entry, entry)) for entry in entry_points(group=GROUP)),
-        *((str(file), partial(_from_file, file)) for file in files),
-    ]
-    found, problems = [], []
-    for origin, loader in sources:
-        try:
-            with redirect_stdout(sys.stderr):
-                found += loader()
-        except (Exception, SystemExit) as error:
-            cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-            problems.append(f"Plug-in {origin} was not loaded: {cause}")
-    return found, problems
+from chargesweep.plugins.importing import import_file, serve_package
+from chargesweep.plugins.sources import Source, installed_entries
 
 
-def _from_entry(entry: EntryPoint) -> list[Scheduler]:
-    target = entry.load()
-    if isinstance(target, ModuleType):
-        declared = _declared_in(target)
-    else:
-        declared = [target if isinstance(target, Scheduler) else scheduler(entry.name)(target)]
-    # The whole package counts, since the function may call into any of its modules.
-    top = Path(inspect.getfile(sys.modules[entry.module.partition(".")[0]]))
-    files = sorted(top.parent.rglob("*.py")) if top.name == "__init__.py" else [top]
-    return _versioned(declared, b"".join(file.read_bytes() for file in files))
+def declared_by(source: Source) -> list[Declared]:
+    """Raises an InputError that says why, and where, if it does not load."""
+    try:
+        if source.problem:
+            raise InputError(source.problem)
+        with redirect_stdout(sys.stderr):
+            found = _held_by(import_file(source)) if source.is_file else _entries_of(source)
+        return [_versioned(each, source) for each in dict.fromkeys(found)]
+    except (Exception, SystemExit) as error:
+        cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        frames = traceback.extract_tb(error.__traceback__)
+        own = [frame for frame in frames if Path(frame.filename) in source.texts]
+        where = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
+        raise InputError(f"Plug-in {source.origin} was not loaded: {cause}{where}") from None
 
 
-def _from_file(file: Path) -> list[Scheduler]:
-    source = file.read_bytes()
-    module = ModuleType(f"chargesweep_plugin_{_digest(source)}")
-    module.__file__ = str(file)
-    sys.modules[module.__name__] = module
-    # Not importlib: its bytecode cache could run other code than the source that was hashed.
-    exec(compile(source, file, "exec"), vars(module))
-    return _versioned(_declared_in(module), source)
+def _entries_of(source: Source) -> list[Declared]:
+    serve_package(source)
+    found = []
+    for kind, package, name, value in installed_entries():
+        if package != source.origin:
+            continue
+        target = EntryPoint(name, value, kind).load()
+        if isinstance(target, ModuleType):
+            found += _held_by(target)
+        elif isinstance(target, Declared):
+            found.append(target)
+        else:
+            found.append(getattr(import_module("chargesweep"), kind)(name)(target))
+    return found
 
 
-def _declared_in(module: ModuleType) -> list[Scheduler]:
+def _held_by(module: ModuleType) -> list[Declared]:
     declared = [
         value
         for value in vars(module).values()
-        if isinstance(value, Scheduler) and not value.function.__module__.startswith(f"{GROUP}.")
+        if isinstance(value, Declared) and not value.function.__module__.startswith("chargesweep.")
     ]
     if not declared:
-        raise InputError("it declares no scheduler. Put @chargesweep.scheduler() on its function.")
-    return list(dict.fromkeys(declared))
+        raise InputError(
+            "it declares no scheduler, nor anything else. Put a decorator such as "
+            "@chargesweep.scheduler() on its function."
+        )
+    return declared
 
 
-def _versioned(declared: list[Scheduler], source: bytes) -> list[Scheduler]:
+def _versioned(declared: Declared, source: Source) -> Declared:
     """The source becomes part of the version, so that an edit never reuses stored runs."""
+    described: Any = declared.description
     taken = {"name", "label"}.union(*map(parameters_of, (Deployment, Physics, Errors)))
-    versioned = []
-    for each in declared:
-        if clash := taken & set(each.description.options):
-            raise InputError(f"its option {min(clash)!r} has the name of a spec's key. Rename it.")
-        version = f"{each.description.version}+{_digest(source)}"
-        versioned.append(replace(each, description=replace(each.description, version=version)))
-    return versioned
-
-
-def _digest(source: bytes) -> str:
-    return hashlib.sha256(source.replace(b"\r\n", b"\n")).hexdigest()[:12]
+    if clash := taken & set(described.options):
+        raise InputError(f"its option {min(clash)!r} has the name of a spec's key. Rename it.")
+    version = f"{described.version}+{source.digest}"
+    return replace(declared, description=replace(described, version=version))

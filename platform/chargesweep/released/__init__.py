@@ -56,7 +56,7 @@ MOVED = {
     "schedulers.gains": "kernels.gains",
     "schedulers.highs": "kernels.highs",
     "schedulers.kernels": "kernels.physics",
-    "schedulers.plugins": "plugins.loading",
+    "schedulers.plugins": "solving.registry",
     "schedulers.problem": "kernels.problem",
     "schedulers.registry": "solving.registry",
     "schedulers.set_table": "kernels.set_table",

@@ -3,14 +3,15 @@
 import inspect
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass
-from typing import Annotated, Any, Literal
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Literal
 
 from numpy.typing import ArrayLike
 
 from chargesweep.errors import Declined as Declined
 from chargesweep.errors import InputError
 from chargesweep.errors import Stalled as Stalled
+from chargesweep.model.declarations import Declared, Described
 from chargesweep.model.parameters import About, Parameter, parameters_of
 from chargesweep.model.schedule import Schedule
 
@@ -31,9 +32,10 @@ Returned = Answer | Schedule | ArrayLike
 
 
 @dataclass(frozen=True)
-class Description:
+class Description(Described):
     """All that a spec or a form must know of a scheduler. Workers publish it for their plug-ins."""
 
+    kind: ClassVar[str] = "scheduler"
     name: str
     version: str
     phases: Phases
@@ -42,20 +44,9 @@ class Description:
     seeks_proof: bool = False
     """Its answer stands for the optimum, so one above its bound is shown as unproven."""
 
-    def to_dict(self) -> dict[str, Any]:
-        return vars(self) | {"options": [asdict(option) for option in self.options.values()]}
-
-    @classmethod
-    def from_dict(cls, data: Mapping[str, Any]) -> "Description":
-        options = {
-            option["name"]: Parameter(**option | {"choices": tuple(option["choices"])})
-            for option in data["options"]
-        }
-        return cls(**{**data, "options": options})
-
 
 @dataclass(frozen=True, eq=False)
-class Scheduler:
+class Scheduler(Declared):
     description: Description
     function: Callable[..., Returned]
     takes_rng: bool

@@ -1,12 +1,14 @@
-"""Finds schedulers by name."""
+"""Finds schedulers, and whatever else plug-ins declare, by name."""
 
 from collections.abc import Iterable
 from functools import cache
 from importlib import import_module
 from pathlib import Path
+from typing import Self, TypeVar
 
 from chargesweep.errors import InputError, unknown
-from chargesweep.plugins import loading
+from chargesweep.model.declarations import Declared
+from chargesweep.plugins.editions import Edition, Loaded
 from chargesweep.solving.base import Description, Scheduler
 
 BUILT_IN = (
@@ -22,6 +24,7 @@ BUILT_IN = (
     "column-generation",
 )
 """Each is the function of that name, with underscores, in the module of that name."""
+_Declared = TypeVar("_Declared", bound=Declared)
 
 
 def built_in(name: str) -> Scheduler:
@@ -40,30 +43,44 @@ class Registry:
     A plug-in that cannot be used is left out, and ``problems`` says why.
     """
 
-    def __init__(self, files: Iterable[Path] = ()) -> None:
-        self.plugins: dict[str, Scheduler] = {}
-        found, self.problems = loading.load(files)
-        for plugin in found:
-            name = plugin.description.name
-            if name in BUILT_IN or name in self.plugins:
-                self.problems.append(f"A plug-in is named {name!r}, which is taken. Rename it.")
-            else:
-                self.plugins[name] = plugin
+    def __init__(self, files: Iterable[Path] | Edition = ()) -> None:
+        edition = files if isinstance(files, Edition) else Edition.of(files)
+        self.loaded = Loaded(edition, built_in={Description.kind: BUILT_IN})
+        self.plugins, self.problems = self.declared(Scheduler), self.loaded.problems
+
+    def checked(self) -> Self:
+        """For a command: a file that was asked for by name must load."""
+        if self.loaded.broken:
+            raise InputError("\n".join(self.loaded.broken))
+        return self
+
+    def declared(self, kind: type[_Declared]) -> dict[str, _Declared]:
+        """The plug-ins of one kind, given as the class that its decorator returns."""
+        everything = self.loaded.declared.items()
+        return {name: each for (_, name), each in everything if isinstance(each, kind)}
 
     @property
     def names(self) -> list[str]:
         return [*BUILT_IN, *self.plugins]
 
-    def find(self, name: str) -> Scheduler:
+    def find(self, name: str, version: str | None = None) -> Scheduler:
+        """Give a plug-in's version to get the code that a sweep began with."""
         if name in BUILT_IN:
             return built_in(name)
-        if name not in self.plugins:
+        found = self.loaded.find(Description.kind, name, version)
+        if not isinstance(found, Scheduler):
             message = unknown("algorithm", name, self.names).message
             raise InputError(" ".join([message, *self.problems]))
-        return self.plugins[name]
+        return found
 
     def descriptions(self) -> dict[str, Description]:
         return {name: self.find(name).description for name in self.names}
+
+
+def load(files: Iterable[Path]) -> tuple[list[Scheduler], list[str]]:
+    """The plug-in schedulers that load, and a message for each plug-in that does not."""
+    registry = Registry(files)
+    return list(registry.plugins.values()), registry.problems
 
 
 @cache
