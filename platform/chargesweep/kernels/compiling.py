@@ -1,17 +1,14 @@
-"""Numba compilation with a disk cache that is never stale, and a clock of the time it takes."""
+"""Numba compilation, and a clock of the time that it takes."""
 
-import hashlib
-import os
 import time
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
 from numba.core import event
 from numba.core.dispatcher import Dispatcher
+
+from chargesweep.kernels.disk_cache import DiskCache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -19,32 +16,13 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 def kernel(function: _Function) -> _Function:
     """Compile on first use. Arithmetic keeps its order, so every CPU gives the same result.
 
-    Import the kernels that it calls by name (``from ... import harvest``): Numba notices edits
-    only in a kernel's own file, so the cache's folder is named after the files of those imports.
+    Import the kernels and constants that it uses by name (``from ... import harvest``): that is
+    how its cache learns what it depends on.
     """
-    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("chargesweep")
-    files = _imported_files(function.__globals__, set()) - {function.__code__.co_filename}
-    before, numba.config.CACHE_DIR = (
-        numba.config.CACHE_DIR,
-        str(Path(root, _digest(*sorted(files)))),
-    )
-    try:
-        return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
-    finally:
-        numba.config.CACHE_DIR = before
-
-
-def _imported_files(namespace: dict[str, Any], found: set[str]) -> set[str]:
-    for value in list(namespace.values()):
-        if isinstance(value, Dispatcher) and value.py_func.__code__.co_filename not in found:
-            found.add(value.py_func.__code__.co_filename)
-            _imported_files(value.py_func.__globals__, found)
-    return found
-
-
-@cache
-def _digest(*files: str) -> str:
-    return hashlib.sha256(b"".join(Path(file).read_bytes() for file in files)).hexdigest()[:16]
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    if isinstance(compiled, Dispatcher):  # It is not under NUMBA_DISABLE_JIT.
+        compiled._cache = DiskCache(function)
+    return cast(_Function, compiled)
 
 
 class _CompileClock(event.Listener):  # type: ignore[misc]
