@@ -1,16 +1,20 @@
 """column-generation's schedules. Its bounds are in test_column_generation_bounds.py."""
 
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pytest
+from highspy import Highs, HighsStatus
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from chargesweep import Harvester, Instance, Physics, generate, solve, verify
+from chargesweep import Harvester, Instance, Physics, generate, read_instance, solve, verify
+from chargesweep.kernels.highs import new_solver
 from chargesweep.kernels.problem import problem_of
 from chargesweep.model.nodes import Nodes
 from chargesweep.model.robustness import Errors, replay_with_errors
+from chargesweep.schedulers.column_generation.master import Master
 from chargesweep.schedulers.column_generation.search import search
 from chargesweep.schedulers.column_generation.task import Task
 from tests.reference import EXPECTED, family, load
@@ -164,3 +168,64 @@ def test_a_need_below_the_rounding_error_of_a_harvest_is_still_met():
         instance = Instance(placed.chargers, sensors, harvester=saturating)
         result = solve(instance, "column-generation", effort=0.1)
         assert result.status != "failed", result.reason
+
+
+def test_more_phases_keep_the_schedule_of_an_overdriven_harvester():
+    instance = read_instance(Path(__file__).with_name("overdriven.json"))
+    assert solve(instance, "exact").periods == 3
+    for phase_steps in (1, 2, 3, 4, 32):
+        assert solve(instance, "column-generation", phase_steps=phase_steps).periods <= 3
+
+
+@pytest.mark.parametrize("seed", [26, 86, 92, 104, 122, 161, 182, 185])
+def test_a_finer_grid_is_never_longer_where_the_output_falls(seed):
+    """On each of these, a search of the finer grid alone stalled or ended longer."""
+    rng = np.random.default_rng(seed)
+    chargers, sensors = rng.integers(2, 7), rng.integers(1, 7)
+    input_dbm, efficiency = np.sort(rng.uniform(-20, 0, 5)), rng.uniform(0, 0.6, 5)
+    efficiency[rng.integers(2, 4) :] = 0
+    points = rng.uniform(0, 12, (chargers, 2)), rng.uniform(-2, 10, (sensors, 2))
+    physics = Physics(capacity_mj=float(rng.choice([1, 4, 20])))
+    instance = Instance(*points, physics, Harvester(input_dbm, efficiency))
+    periods = [
+        solve(instance, "column-generation", phase_steps=steps).periods or np.inf
+        for steps in (1, 2, 4, 32)
+    ]
+    assert periods == sorted(periods, reverse=True)
+    assert periods[-1] < np.inf
+
+
+def test_results_are_the_same_after_other_code_has_used_highs_with_more_threads():
+    def outcomes():
+        results = [solve(generate(repetition=at), "column-generation") for at in range(6)]
+        return [(each.schedule.to_list(), each.lower_bound, each.reason) for each in results]
+
+    def after_other_code():
+        solver = Highs()
+        solver.setOptionValue("output_flag", False)
+        solver.setOptionValue("threads", 3)
+        solver.addVar(0, 1)
+        assert solver.run() == HighsStatus.kOk
+        try:
+            return outcomes()
+        finally:
+            Highs.resetGlobalScheduler(True)
+
+    alone = outcomes()
+    Highs.resetGlobalScheduler(True)
+    assert after_other_code() == alone
+
+
+def test_a_solver_that_gives_up_is_not_taken_for_a_proof_and_is_named(monkeypatch):
+    def limited():
+        solver = new_solver()
+        solver.setOptionValue("simplex_iteration_limit", 0)
+        return solver
+
+    neglected = Master(2)
+    neglected.add(np.array([[1.0, 0.0]]))
+    assert not neglected.solve()
+    monkeypatch.setattr("chargesweep.schedulers.column_generation.master.new_solver", limited)
+    result = solve(load("small-01.json"), "column-generation", phase_steps=1)
+    assert result.status == "solved"
+    assert "HiGHS ended a linear program with 'Iteration limit reached'" in result.reason

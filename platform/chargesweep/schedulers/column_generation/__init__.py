@@ -10,8 +10,8 @@ from chargesweep.limits import MAX_PERIODS
 from chargesweep.model.instance import Instance
 from chargesweep.model.parameters import About
 from chargesweep.model.schedule import Schedule
+from chargesweep.schedulers.column_generation.grids import search_grids
 from chargesweep.schedulers.column_generation.robust import Samples, harden
-from chargesweep.schedulers.column_generation.search import search
 from chargesweep.schedulers.column_generation.task import Task
 from chargesweep.solving.base import Answer, PhaseSteps, scheduler
 
@@ -20,7 +20,7 @@ PositionError = Annotated[float, About("Position error to plan against", "m", 0,
 PhaseError = Annotated[float, About("Phase error to plan against", "rad", 0, 10)]
 
 
-@scheduler()
+@scheduler(version=2)
 def column_generation(
     instance: Instance,
     rng: np.random.Generator,
@@ -34,15 +34,17 @@ def column_generation(
     task = Task.of(problem_of(instance), phase_steps)
     if not task.sensors:
         return Answer(Schedule([]))
-    plan, bound = search(instance, task, rng, effort)
+    notes: list[str] = []
+    plan, bound = search_grids(instance, task, rng, effort, notes)
     if plan.periods > MAX_PERIODS:
         raise Stalled(
             f"the shortest schedule found has {plan.periods:,} periods; the limit is "
             f"{MAX_PERIODS:,}. Add chargers, or raise power_w."
         )
-    note = ""
     if robust_position_m or robust_phase_rad:
         samples = Samples(instance, task, rng, robust_position_m, robust_phase_rad)
         plan, share = harden(task, plan, samples, rng, effort)
-        note = f"fills {share:.2%} of sensors in the {samples.count} samples it was planned on"
-    return Answer(task.schedule(plan), bound, note)
+        notes.insert(
+            0, f"fills {share:.2%} of sensors in the {samples.count} samples it was planned on"
+        )
+    return Answer(task.schedule(plan), bound, "; ".join(dict.fromkeys(notes)))

@@ -1,9 +1,8 @@
 """The master LP: the fewest periods, in fractions, in which known columns fill every sensor."""
 
 import numpy as np
-from highspy import HighsModelStatus
 
-from chargesweep.kernels.highs import new_solver
+from chargesweep.kernels.highs import checked, is_feasible, new_solver
 from chargesweep.model.arrays import Floats, Ints
 from chargesweep.schedulers.column_generation.task import weighted_sum
 
@@ -37,12 +36,11 @@ class Master:
         starts = np.searchsorted(columns, np.arange(count)).astype(np.int32)
         entries = (len(rows), starts, rows.astype(np.int32), shares[columns, rows])
         costs, lowest, highest = np.ones(count), np.zeros(count), np.full(count, np.inf)
-        self._solver.addCols(count, costs, lowest, highest, *entries)
+        checked(self._solver.addCols(count, costs, lowest, highest, *entries))
 
     def solve(self) -> bool:
-        """False if the columns cannot fill every sensor."""
-        self._solver.run()
-        if self._solver.getModelStatus() != HighsModelStatus.kOptimal:
+        """False if the columns cannot fill every sensor. SolverError if HiGHS cannot tell."""
+        if not is_feasible(self._solver):
             return False
         solution = self._solver.getSolution()
         periods, prices = np.array(solution.col_value), np.array(solution.row_dual)

@@ -9,6 +9,7 @@ from chargesweep.schedulers.column_generation.task import Task, fields_of
 
 _PASSES = 6
 _DIRECTIONS = 64
+_SCATTERED = 1024
 
 
 def priced(task: Task, prices: Floats, starts: Ints) -> Ints:
@@ -31,8 +32,17 @@ def best_for(task: Task, sensor: int) -> Ints:
     alone = np.where(np.eye(task.chargers, dtype=bool), 0, task.off)
     only = np.arange(task.sensors) == sensor
     starts = np.concatenate([aligned, alone])
+    if task.curve is not None:
+        starts = np.concatenate([starts, _scattered(task)])
     best = task.needing(task.need * only).harvests(starts).argmax()
     return priced(task, only.astype(np.float64), starts[best, None])
+
+
+def _scattered(task: Task) -> Ints:
+    """Settings of few and of many chargers: a harvester may work in a narrow band of inputs."""
+    rng, shape = np.random.default_rng(0), (_SCATTERED, task.chargers)
+    on = rng.random(shape) < rng.random((_SCATTERED, 1))
+    return np.where(on, rng.integers(task.off, size=shape), task.off)
 
 
 @kernel

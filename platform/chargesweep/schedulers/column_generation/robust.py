@@ -114,4 +114,4 @@ def _joined(task: Task, more: Task) -> Task:
 def _reach(task: Task) -> Floats:
     """By how much each sensor's |field|², with all chargers in phase, exceeds its threshold."""
     threshold = task.threshold if task.curve is None else task.curve[0, 0]
-    return np.asarray(np.sqrt(task.real**2 + task.imag**2).sum(axis=0) ** 2 - threshold)
+    return np.asarray(task.in_phase() - threshold)

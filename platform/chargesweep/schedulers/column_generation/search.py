@@ -1,9 +1,12 @@
 """Runs the stages that pay at the instance's size, until the plan meets the bound."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
+from chargesweep.kernels.highs import SolverError
 from chargesweep.model.bounds import ideal_bound
 from chargesweep.model.instance import Instance
 from chargesweep.schedulers.column_generation.bound import Prover
@@ -27,9 +30,13 @@ _LAST_SWEEPS, _FEWEST_SWEEPS = 800, 150
 
 
 def search(
-    instance: Instance, task: Task, rng: np.random.Generator, effort: float
+    instance: Instance,
+    task: Task,
+    rng: np.random.Generator,
+    effort: float,
+    notes: list[str] | None = None,
 ) -> tuple[Plan, int]:
-    """The shortest plan found, and a lower bound."""
+    """The shortest plan found, and a lower bound. What fell short is added to ``notes``."""
     plan, ideal = first_plan(instance, task), int(ideal_bound(instance))
     if plan.periods == ideal:
         return plan, ideal
@@ -41,11 +48,12 @@ def search(
     mix: Mix | None = None
     floor = 0
     if plan.periods > prover.bound and lp_pays and (listed or plan.periods >= _LONG_PERIODS):
-        mix = generate_columns(task, plan.scaled(_MOST_ROWS, rng).used().settings, rng, rounds)
+        with _optional(notes):
+            mix = generate_columns(task, plan.scaled(_MOST_ROWS, rng).used().settings, rng, rounds)
+            dived = None if mix is None else dive(task, mix, rng)
+            if dived is not None and dived.periods < plan.periods:
+                plan = dived
     if mix is not None:
-        dived = dive(task, mix, rng)
-        if dived is not None and dived.periods < plan.periods:
-            plan = dived
         if listed:
             prover.list_sets(mix.prices)
         if mix.converged:
@@ -67,7 +75,18 @@ def search(
                 weighings = math.ceil(
                     min(_FEWEST_WEIGHINGS + plan.periods, _MOST_WEIGHINGS) * effort
                 )
-                left = weigh_and_branch(prover, phasors, plan.periods, weighings)
-                sweeps = max(sweeps * left / weighings, _FEWEST_SWEEPS * effort)
+                with _optional(notes):
+                    left = weigh_and_branch(prover, phasors, plan.periods, weighings)
+                    sweeps = max(sweeps * left / weighings, _FEWEST_SWEEPS * effort)
     plan = shrinker.shrink(task, plan, max(floor, prover.bound), math.ceil(sweeps))
     return plan, prover.bound
+
+
+@contextmanager
+def _optional(notes: list[str] | None) -> Iterator[None]:
+    """The search goes on without a stage whose solver fails, and says so."""
+    try:
+        yield
+    except SolverError as error:
+        if notes is not None:
+            notes.append(f"{error}, so the schedule may be longer and the bound lower than usual")

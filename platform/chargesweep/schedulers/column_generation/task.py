@@ -75,6 +75,13 @@ class Task:
         """The index that stands for off, which is also the number of phases."""
         return int(self.grid.shape[1]) - 1
 
+    def on_grid(self, phase_steps: int) -> "Task":
+        return replace(self, grid=_grid(phase_steps))
+
+    def in_phase(self) -> Floats:
+        """Each sensor's |field|² with all chargers in phase."""
+        return np.asarray(np.sqrt(self.real**2 + self.imag**2).sum(axis=0) ** 2)
+
     def needing(self, need: Floats) -> "Task":
         """The same task with other needs, less the sensors that need nothing."""
         needy = need > 0

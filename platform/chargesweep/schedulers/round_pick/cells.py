@@ -48,7 +48,7 @@ def first_grid(
     keeps it smallest. It holds those chargers and the sensors that they cover or, if ``centred``,
     it stays centred on the first and holds all of their range.
     """
-    first, most = 0, 0
+    first, most = 0, np.int64(0)
     for charger in range(len(chargers)):
         covered = np.int64(covers.by_charger[charger + 1] - covers.by_charger[charger])
         if covered > most:

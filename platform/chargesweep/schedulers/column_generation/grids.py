@@ -1,0 +1,48 @@
+"""Falls back on coarser phase grids, whose settings are all on the finer one too."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from chargesweep.errors import Stalled
+from chargesweep.model.bounds import ideal_bound
+from chargesweep.model.instance import Instance
+from chargesweep.schedulers.column_generation.search import search
+from chargesweep.schedulers.column_generation.task import Plan, Task
+
+
+def search_grids(
+    instance: Instance, task: Task, rng: np.random.Generator, effort: float, notes: list[str]
+) -> tuple[Plan, int]:
+    """``search``, and if that stalls or may have gone astray, the same on each coarser grid.
+
+    Each gets the random numbers that a run of its own would, so none of those runs is shorter.
+    """
+    untouched = rng.bit_generator.state
+    best: Plan | Stalled
+    try:
+        best, bound = search(instance, task, rng, effort, notes)
+        if not _overdriven(task):
+            return best, bound
+    except Stalled as stall:
+        best, bound = stall, int(ideal_bound(instance))
+    for steps in range(task.off // 2, 0, -1):
+        if task.off % steps or (isinstance(best, Plan) and best.periods == bound):
+            continue
+        rng.bit_generator.state = untouched
+        with suppress(Stalled):
+            plan, proven = search(instance, task.on_grid(steps), rng, effort, notes)
+            bound = max(bound, proven if steps > 1 else 0)  # One phase has a bound of its own kind.
+            if isinstance(best, Stalled) or plan.periods < best.periods:
+                best = Plan(plan.settings * (task.off // steps), plan.repeats)
+    if isinstance(best, Stalled):
+        raise best
+    return best, bound
+
+
+def _overdriven(task: Task) -> bool:
+    """Whether a stronger field can yield some sensor less. A descent then has many traps."""
+    if task.curve is None:
+        return False
+    falls_from = task.curve[0, :-1][np.diff(task.curve[1]) < 0]
+    return bool((falls_from < task.in_phase().max()).any())
