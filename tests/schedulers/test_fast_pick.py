@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from chargesweep import Instance, Physics, generate, solve
-from chargesweep.kernels.problem import problem_of
+from chargesweep.kernels.problem import Problem, problem_of
 from chargesweep.model.bounds import ideal_bound
 from chargesweep.model.instance import phasors
 from chargesweep.schedulers.fast_pick import along_the_line, alternate, fast_pick
@@ -38,9 +38,8 @@ def test_within_twice_the_ideal_bound_if_sensors_hear_two_neighbours(seed, charg
     amplitudes = (real + 1j * imag) * heard
     places, sensor_places = along_the_line(instance)
     order = places.argsort()
-    phases, repeats, _ = alternate(
-        real * heard, imag * heard, need, threshold, curve, order, places[order], sensor_places
-    )
+    problem = Problem(real * heard, imag * heard, need, threshold, curve)
+    phases, repeats, _ = alternate(problem, order, places[order], sensor_places)
     assert (repeats @ abs(phasors(phases) @ amplitudes) ** 2 >= instance.need_mj).all()
     assert repeats.sum() <= 2 * np.ceil(need / abs(amplitudes).sum(axis=0) ** 2).max()
 

@@ -19,7 +19,19 @@ def kernel(function: _Function) -> _Function:
     Import the kernels and constants that it uses by name (``from ... import harvest``): that is
     how its cache learns what it depends on.
     """
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    return _compiled(function, _nrt=True)
+
+
+def borrowing(function: _Function) -> _Function:
+    """A kernel that neither makes an array nor returns one, and so counts no references.
+
+    Counting them for each array in a named tuple would cost more than many a kernel's work.
+    """
+    return _compiled(function, _nrt=False, forceinline=True)
+
+
+def _compiled(function: _Function, **options: bool) -> _Function:
+    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
     if isinstance(compiled, Dispatcher):  # It is not under NUMBA_DISABLE_JIT.
         compiled._cache = DiskCache(function)
     return cast(_Function, compiled)

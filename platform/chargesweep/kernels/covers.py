@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from chargesweep.kernels.compiling import kernel
 from chargesweep.kernels.gains import BLOCK
 from chargesweep.kernels.physics import harvest
+from chargesweep.kernels.problem import Problem
 from chargesweep.model.arrays import Floats
 
 Indices = NDArray[np.uint32]
@@ -54,3 +55,8 @@ def covers_of(real: Floats, imag: Floats, threshold: float, curve: Floats | None
             chargers[by_sensor[sensors[pair] + 1]] = charger
             by_sensor[sensors[pair] + 1] += 1
     return Covers(by_charger, sensors, by_sensor, chargers)
+
+
+@kernel
+def covers_in(problem: Problem) -> Covers:
+    return covers_of(problem.real, problem.imag, problem.threshold, problem.curve)

@@ -24,6 +24,7 @@ from numba.core.compiler import CompileResult
 from numba.core.dispatcher import Dispatcher
 from numba.core.serialize import dumps
 
+_OPTIONS = str(Path(__file__).with_name("compiling.py"))
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
@@ -34,7 +35,16 @@ class DiskCache(NullCache):  # type: ignore[misc]
         inputs = sorted(_inputs(function.__globals__, {code.co_filename}))
         cells = [cell.cell_contents for cell in function.__closure__ or ()]
         own = _file_digest(code.co_filename), code.co_firstlineno, dumps(cells)
-        self._source = repr((numba.__version__, sys.version, _file_digest(__file__), own, inputs))
+        self._source = repr(
+            (
+                numba.__version__,
+                sys.version,
+                _file_digest(__file__),
+                _file_digest(_OPTIONS),
+                own,
+                inputs,
+            )
+        )
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()

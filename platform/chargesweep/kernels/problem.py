@@ -18,8 +18,8 @@ class Problem(NamedTuple):
     """Fields are scaled so that the linear harvest in mJ is max(0, |field|² − threshold).
 
     ``curve`` is None for that harvester. For a measured one, its two rows are |field|² and the
-    harvest in mJ. Pass it to a kernel as an argument of its own: Numba then compiles the linear
-    case with no trace of the other.
+    harvest in mJ. Only a kernel that takes it as an argument of its own may test it for None:
+    Numba then compiles the linear case with no trace of the other.
     """
 
     real: Floats

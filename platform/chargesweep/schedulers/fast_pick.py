@@ -3,20 +3,21 @@
 import numpy as np
 
 from chargesweep.errors import Declined
-from chargesweep.kernels.charging import (
-    Outcome,
-    add_field,
-    begin,
-    charge,
-    outcome,
-    schedule_of,
-    switch_all_off,
-)
+from chargesweep.kernels.charging import Outcome, Progress, schedule_of
 from chargesweep.kernels.compiling import kernel
-from chargesweep.kernels.gains import first_best
-from chargesweep.kernels.physics import turn
-from chargesweep.kernels.problem import problem_of
-from chargesweep.kernels.stalls import ANY_PHASE, ensure_gain
+from chargesweep.kernels.network import (
+    charge,
+    clear,
+    emptiest,
+    ending,
+    network_of,
+    setting_for,
+    stalls,
+    switch_on,
+    unfilled,
+)
+from chargesweep.kernels.problem import Problem, problem_of
+from chargesweep.kernels.stalls import ANY_PHASE
 from chargesweep.limits import MAX_PERIODS
 from chargesweep.model.arrays import Floats, Ints
 from chargesweep.model.instance import Instance
@@ -33,7 +34,7 @@ def fast_pick(instance: Instance) -> Schedule:
     """On a line, alternates two settings whose fringes fill each other's gaps."""
     chargers, sensors = along_the_line(instance)
     order = np.argsort(chargers, kind="stable")
-    ended = alternate(*problem_of(instance), order, chargers[order], sensors)
+    ended = alternate(problem_of(instance), order, chargers[order], sensors)
     return schedule_of(instance, ended)
 
 
@@ -79,39 +80,26 @@ def _project(points: Floats) -> tuple[Floats, float]:
 
 
 @kernel
-def alternate(
-    real: Floats,
-    imag: Floats,
-    need: Floats,
-    threshold: float,
-    curve: Floats | None,
-    order: Ints,
-    places: Floats,
-    sensor_places: Floats,
-) -> Outcome:
+def alternate(problem: Problem, order: Ints, places: Floats, sensor_places: Floats) -> Outcome:
     """``order`` lists the chargers along the line, and ``places`` says where each of those is."""
-    progress = begin(real, imag, need)
-    setting, field, turns = np.empty(len(real)), np.empty((2, len(need))), np.zeros(len(real))
+    network, setting, turns = network_of(problem), setting_for(problem), np.zeros(len(order))
     steps = np.int64(ANY_PHASE).item()  # Numba would compile the stall rule anew for a constant.
-
-    while len(progress.missing) and progress.periods < MAX_PERIODS:
-        missing, count = progress.missing, len(progress.missing)
-        if progress.periods % 2:
+    while unfilled(network, MAX_PERIODS):
+        if network.progress.periods % 2:
             for rank in range(1, len(order), 2):
                 turns[rank] += 0.5
         elif len(order) > 1:
-            left = _nearest_pair(places, sensor_places[progress.sensors[first_best(missing)]])
-            lead = _best_lead(real, imag, order[left], order[left + 1], missing)
-            _line_up(turns, places, left, lead)
-        switch_all_off(setting, field, count)
+            left = _nearest_pair(places, sensor_places[emptiest(network)])
+            _line_up(
+                turns, places, left, _best_lead(order[left], order[left + 1], network.progress)
+            )
+        clear(setting, network)
         for rank in range(len(order)):
-            cos, sin = turn(turns[rank])
-            setting[order[rank]] = 2 * np.pi * (turns[rank] % 1)
-            add_field(field, real, imag, order[rank], cos, sin, count)
-        if not ensure_gain(setting, field, real, imag, missing, steps, threshold, curve):
+            switch_on(setting, order[rank], turns[rank], network)
+        if stalls(setting, steps, network):
             break
-        progress = charge(progress, setting, field, threshold, curve)
-    return outcome(progress)
+        network = charge(network, setting)
+    return ending(network)
 
 
 @kernel
@@ -124,11 +112,12 @@ def _nearest_pair(places: Floats, place: float) -> int:
 
 
 @kernel
-def _best_lead(real: Floats, imag: Floats, first: int, second: int, missing: Floats) -> float:
+def _best_lead(first: int, second: int, progress: Progress) -> float:
     """By how many turns ``second`` should lead ``first`` to reinforce at most unfilled sensors.
 
     It is sought to the degree. Of equally good leads, the one that reinforces most strongly wins.
     """
+    real, imag, missing = progress.real, progress.imag, progress.missing
     wanted = np.zeros(_DEGREES, np.int64)
     sum_p = sum_q = 0.0
     for sensor in range(len(missing)):

@@ -4,19 +4,20 @@ from typing import Annotated
 
 import numpy as np
 
-from chargesweep.kernels.charging import (
-    Outcome,
-    add_field,
-    begin,
-    charge,
-    outcome,
-    schedule_of,
-    switch_all_off,
-)
+from chargesweep.kernels.charging import Outcome, schedule_of
 from chargesweep.kernels.compiling import kernel
-from chargesweep.kernels.covers import Covers, covers_of
+from chargesweep.kernels.covers import Covers, covers_in
 from chargesweep.kernels.gains import TIE
-from chargesweep.kernels.problem import problem_of
+from chargesweep.kernels.network import (
+    charge,
+    clear,
+    ending,
+    network_of,
+    setting_for,
+    switch_on,
+    unfilled,
+)
+from chargesweep.kernels.problem import Problem, problem_of
 from chargesweep.limits import MAX_PERIODS
 from chargesweep.model.arrays import Floats, Ints
 from chargesweep.model.instance import Instance
@@ -35,38 +36,25 @@ def random(
     """Switches on a random share of the chargers that cover an unfilled sensor."""
     # Handing the generator itself to a kernel would take longer than a whole default run.
     seed = int(rng.random() * 2**32)
-    return schedule_of(instance, _periods(*problem_of(instance), float(beta), seed))
+    return schedule_of(instance, _periods(problem_of(instance), float(beta), seed))
 
 
 @kernel
-def _periods(
-    real: Floats,
-    imag: Floats,
-    need: Floats,
-    threshold: float,
-    curve: Floats | None,
-    beta: float,
-    seed: int,
-) -> Outcome:
+def _periods(problem: Problem, beta: float, seed: int) -> Outcome:
     np.random.seed(seed)  # noqa: NPY002 - Numba's own generator, one for each thread
-    covers = covers_of(real, imag, threshold, curve)
-    progress = begin(real, imag, need)
-    setting, field = np.empty(len(real)), np.empty((2, len(need)))
-
-    while len(progress.missing) and progress.periods < MAX_PERIODS:
-        count = len(progress.missing)
-        useful = _useful(covers, progress.missing, progress.sensors)
+    covers, network, setting = covers_in(problem), network_of(problem), setting_for(problem)
+    while unfilled(network, MAX_PERIODS):
+        useful = _useful(covers, network.progress.missing, network.progress.sensors)
         if not len(useful):
             break
-        switch_all_off(setting, field, count)
+        clear(setting, network)
         # Rounded down: or else a last two chargers that cancel would both stay on for ever.
         for drawn in range(max(1, int(beta * len(useful) + TIE))):
             place = drawn + int(np.random.random() * (len(useful) - drawn))  # noqa: NPY002
             charger, useful[place] = useful[place], useful[drawn]
-            setting[charger] = 0.0
-            add_field(field, real, imag, charger, 1.0, 0.0, count)
-        progress = charge(progress, setting, field, threshold, curve)
-    return outcome(progress)
+            switch_on(setting, charger, 0.0, network)
+        network = charge(network, setting)
+    return ending(network)
 
 
 @kernel

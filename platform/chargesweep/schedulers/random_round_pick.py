@@ -13,8 +13,7 @@ from chargesweep.model.arrays import Floats, Ints
 from chargesweep.model.instance import Instance
 from chargesweep.model.parameters import About
 from chargesweep.model.schedule import Schedule
-from chargesweep.schedulers.round_pick import Partition, Reading, rounds
-from chargesweep.schedulers.round_pick.cells import ONE_CELL, range_m
+from chargesweep.schedulers.round_pick import Partition, Reading, ground_of, rounds
 from chargesweep.solving.base import PhaseSteps, scheduler
 
 
@@ -29,18 +28,15 @@ def random_round_pick(
     reading: Reading = "centred",
 ) -> Schedule:
     """Runs RoundPick under several random sets of phases, and keeps the shortest schedule."""
-    real, imag, need, threshold, curve = problem_of(instance)
-    site = instance.chargers, instance.sensors, range_m(instance) if partition else ONE_CELL
-    rules = reading != "tight", reading == "strict"
-    draws = (rng.random((trials, len(real))) * phase_steps).astype(np.int64)
-    turned = np.empty((2, *real.shape))
+    problem, ground = problem_of(instance), ground_of(instance, partition, reading)
+    draws = (rng.random((trials, len(problem.real))) * phase_steps).astype(np.int64)
+    parts = np.empty((2, *problem.real.shape))
+    turned = problem._replace(real=parts[0], imag=parts[1])
     best, most_periods = None, MAX_PERIODS
     for held in draws:
-        _turn_all(turned, real, imag, held, phase_steps)
+        _turn_all(parts, problem.real, problem.imag, held, phase_steps)
         # A trial is given up as soon as it can no longer be the shortest.
-        ended = rounds(
-            turned[0], turned[1], need, threshold, curve, *site, phase_steps, most_periods, *rules
-        )
+        ended = rounds(turned, ground, phase_steps, most_periods)
         _, repeats, left = ended
         if left < 0 or best is None:
             best = ended, held

@@ -1,23 +1,30 @@
 """RoundPick and SinglePick, Algorithms 2 and 3 of Ma et al. (2019)."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 
-from chargesweep.kernels.charging import (
-    Outcome,
-    add_field,
-    begin,
+from chargesweep.kernels.charging import Outcome, Progress, schedule_of
+from chargesweep.kernels.compiling import borrowing, kernel
+from chargesweep.kernels.covers import Covers, covers_in
+from chargesweep.kernels.gains import TIE, first_best
+from chargesweep.kernels.network import (
+    Network,
+    Setting,
+    add_if_it_helps,
     charge,
-    outcome,
-    schedule_of,
-    switch_all_off,
+    clear,
+    ending,
+    gain_of,
+    is_off,
+    network_of,
+    setting_for,
+    stalls,
+    switch_on,
+    unfilled,
 )
-from chargesweep.kernels.compiling import kernel
-from chargesweep.kernels.covers import covers_of
-from chargesweep.kernels.gains import TIE, first_best, gain, gain_with
-from chargesweep.kernels.problem import problem_of
-from chargesweep.kernels.stalls import FIXED, ensure_gain, merit
+from chargesweep.kernels.problem import Problem, problem_of
+from chargesweep.kernels.stalls import FIXED, merit
 from chargesweep.limits import MAX_PERIODS
 from chargesweep.model.arrays import Floats, Ints
 from chargesweep.model.instance import Instance
@@ -37,91 +44,93 @@ Partition = Annotated[bool, About("Divide the field into cells")]
 Reading = Annotated[Literal["centred", "tight", "strict"], About("Reading of the partition")]
 
 
+class Ground(NamedTuple):
+    """Where the nodes are, and the rules by which cells are laid over them."""
+
+    chargers: Floats
+    sensors: Floats
+    range_m: float
+    centred: bool
+    strict: bool
+
+
+class _Cells(NamedTuple):
+    """Cell k holds the chargers ``members[starts[k] : starts[k + 1]]``.
+
+    ``emptiest[k]`` is the column of its emptiest sensor, or -1 if none of its sensors is unfilled.
+    """
+
+    members: Ints
+    starts: Ints
+    emptiest: Ints
+
+
 @scheduler(phases="fixed", version=2)
 def round_pick(
     instance: Instance, *, partition: Partition = True, reading: Reading = "centred"
 ) -> Schedule:
     """In each cell, serves the emptiest sensor and then adds every charger that helps."""
+    ground = ground_of(instance, partition, reading)
+    return schedule_of(instance, rounds(problem_of(instance), ground, FIXED, MAX_PERIODS))
+
+
+def ground_of(instance: Instance, partition: bool, reading: str) -> Ground:
     reach = range_m(instance) if partition else ONE_CELL
-    points, rules = (instance.chargers, instance.sensors), (reading != "tight", reading == "strict")
-    ended = rounds(*problem_of(instance), *points, reach, FIXED, MAX_PERIODS, *rules)
-    return schedule_of(instance, ended)
+    rules = reading != "tight", reading == "strict"
+    return Ground(instance.chargers, instance.sensors, reach, *rules)
 
 
 @kernel
-def rounds(
-    real: Floats,
-    imag: Floats,
-    need: Floats,
-    threshold: float,
-    curve: Floats | None,
-    chargers: Floats,
-    sensors: Floats,
-    range_m: float,
-    phase_steps: int,
-    most_periods: int,
-    centred: bool,
-    strict: bool,
-) -> Outcome:
+def rounds(problem: Problem, ground: Ground, phase_steps: int, most_periods: int) -> Outcome:
     """``phase_steps`` matters only in a stall."""
-    covers = covers_of(real, imag, threshold, curve)
-    grid = first_grid(chargers, sensors, covers, range_m, centred)
-    progress = begin(real, imag, need)
-    setting, field = np.empty(len(real)), np.empty((2, len(need)))
-    members, starts = np.empty(len(real), np.int64), np.empty(len(real) + 1, np.int64)
-    emptiest = np.empty(len(real), np.int64)
-
-    while len(progress.missing) and progress.periods < most_periods:
-        missing, count = progress.missing, len(progress.missing)
-        switch_all_off(setting, field, count)
-        cells = _group(
-            members, starts, emptiest, grid, chargers, sensors, missing, progress.sensors
-        )
-        for cell in range(cells):
-            if emptiest[cell] < 0:
-                continue
-            own, sensor = members[starts[cell] : starts[cell + 1]], progress.sensors[emptiest[cell]]
-            covered = covers.by_sensor[sensor + 1] > covers.by_sensor[sensor]
-            for charger in _opening(own, emptiest[cell], covered, real, imag, threshold, curve):
-                if charger >= 0:
-                    setting[charger] = 0.0
-                    add_field(field, real, imag, charger, 1.0, 0.0, count)
-            so_far = gain(field, missing, threshold, curve)
-            for charger in own:
-                if setting[charger] == 0:
-                    continue
-                offered = gain_with(field, real, imag, charger, missing, threshold, curve)
-                if offered > so_far * (1 + TIE):
-                    so_far, setting[charger] = offered, 0.0
-                    add_field(field, real, imag, charger, 1.0, 0.0, count)
-
-        if not ensure_gain(setting, field, real, imag, missing, phase_steps, threshold, curve):
+    covers, network, setting = covers_in(problem), network_of(problem), setting_for(problem)
+    grid = first_grid(ground.chargers, ground.sensors, covers, ground.range_m, ground.centred)
+    room = np.empty((3, len(ground.chargers) + 1), np.int64)
+    cells = _Cells(room[0], room[1], room[2])
+    while unfilled(network, most_periods):
+        clear(setting, network)
+        for cell in range(_group(cells, grid, ground, network.progress)):
+            if cells.emptiest[cell] >= 0:
+                own = cells.members[cells.starts[cell] : cells.starts[cell + 1]]
+                _single_pick(setting, own, cells.emptiest[cell], covers, network)
+        if stalls(setting, phase_steps, network):
             break
-        progress = charge(progress, setting, field, threshold, curve)
+        network = charge(network, setting)
         if grid[2] != ONE_CELL:
-            left, bottom = grid[0], grid[1]
-            shift(grid, chargers, sensors, covers, progress.missing, progress.sensors)
-            if strict and not is_sound(grid, chargers, sensors, covers):
-                grid[0], grid[1] = left, bottom
-    return outcome(progress)
+            _move(grid, ground, covers, network.progress)
+    return ending(network)
+
+
+@borrowing
+def _single_pick(
+    setting: Setting, own: Ints, column: int, covers: Covers, network: Network
+) -> None:
+    """Algorithm 3: serve one sensor from a cell's chargers, then add each other one that helps."""
+    sensor = network.progress.sensors[column]
+    covered = covers.by_sensor[sensor + 1] > covers.by_sensor[sensor]
+    for charger in _opening(own, column, covered, network):
+        if charger >= 0:
+            switch_on(setting, charger, 0.0, network)
+    gain = gain_of(setting, network)
+    for charger in own:
+        if is_off(setting, charger):
+            gain = add_if_it_helps(setting, charger, gain, network)
+
+
+@borrowing
+def _move(grid: Floats, ground: Ground, covers: Covers, progress: Progress) -> None:
+    left, bottom = grid[0], grid[1]
+    shift(grid, ground.chargers, ground.sensors, covers, progress.missing, progress.sensors)
+    if ground.strict and not is_sound(grid, ground.chargers, ground.sensors, covers):
+        grid[0], grid[1] = left, bottom
 
 
 @kernel
-def _group(
-    members: Ints,
-    starts: Ints,
-    emptiest: Ints,
-    grid: Floats,
-    chargers: Floats,
-    sensors: Floats,
-    missing: Floats,
-    columns: Ints,
-) -> int:
-    """Count the cells that hold chargers, in the order of their first.
-
-    Cell k holds ``members[starts[k] : starts[k + 1]]``, and ``emptiest[k]`` is the column of its
-    emptiest sensor, or -1 if none of its sensors is unfilled.
-    """
+def _group(found: _Cells, grid: Floats, ground: Ground, progress: Progress) -> int:
+    """Fill in and count the cells that hold chargers, in the order of their first."""
+    members, starts, emptiest = found
+    chargers, sensors = ground.chargers, ground.sensors
+    missing, columns = progress.missing, progress.sensors
     left, bottom, side = grid[0], grid[1], grid[2]
     homes = np.empty(len(chargers) + len(missing), np.complex128)
     for charger in range(len(chargers)):
@@ -148,19 +157,12 @@ def _group(
 
 
 @kernel
-def _opening(
-    own: Ints,
-    column: int,
-    covered: bool,
-    real: Floats,
-    imag: Floats,
-    threshold: float,
-    curve: Floats | None,
-) -> tuple[int, int]:
+def _opening(own: Ints, column: int, covered: bool, network: Network) -> tuple[int, int]:
     """The strongest covering pair that reinforces at a sensor, else its best single charger.
 
     -1 stands for no charger. A sensor that only other cells cover is left to those.
     """
+    (real, imag), threshold, curve = network.progress[:2], network.threshold, network.curve
     merits = np.empty(len(own))
     for place in range(len(own)):
         merits[place] = merit(real[own[place], column], imag[own[place], column], threshold, curve)
