@@ -21,6 +21,8 @@ class Note(Output):
     text: str
     warning: bool = False
     """The chart would mislead without it."""
+    gist: str = ""
+    """The same without this chart's figures, to stand for several charts. Empty if it has none."""
 
 
 class Axis(Output):
@@ -52,16 +54,19 @@ class Line(Output):
 
 
 class Estimate(Output):
-    """A mean or median with its 95% interval."""
+    """A mean, geometric mean or median with its 95% interval."""
 
     centre: float | None
-    """Null if there is no mark: `n` is 0, or the centre is infinite (then `never` is above 0)."""
+    """Null if there is no mark: `n` is 0, or it is infinite (see `never` and `ranked_worst`)."""
     low: float | None
     """Null with too few deployments: a mean needs 2, a median 6. A mean's can be below zero."""
     high: float | None
     """Null with too few deployments; null beside a `low` when it is infinite."""
     n: int
-    """The deployments used: those that every shown algorithm with a mark here solved."""
+    """The deployments used: those that every shown algorithm with a mark here solved.
+
+    With `median-all`, those on which all their runs have ended, solved or not.
+    """
 
 
 class Point(Estimate):
@@ -80,6 +85,12 @@ class Point(Estimate):
     """Of the `n`: answers that stand for the optimum, but are above their proven bound."""
     never: int
     """Of the `n`: infinite values, from schedules that never fill every sensor."""
+    lost_deployments: int = 0
+    """Left out of this mark because an algorithm did not solve them. It may then flatter."""
+    ranked_worst: int = 0
+    """Of the `n`, with `median-all`: unsolved runs. They are infinite, or 0 if higher is better."""
+    heavy_tail: bool = False
+    """With `mean`: a few runs carry the sum, so the mean and its interval are unreliable."""
 
 
 class Series(Line):
@@ -117,7 +128,8 @@ class Curves(Output):
     """One metric against one axis, in a panel for each value of the facet."""
 
     view: View
-    """The view with every default filled in. `log_x` and `log_y` are off if they cannot be had."""
+    """The view with every default filled in. `log_x` and `log_y` are off if they cannot be had,
+    and `centre` is `mean` if a zero rules out the geometric mean."""
     metric_label: str
     """With its unit, for an axis title."""
     x: Axis | None

@@ -9,11 +9,18 @@ from collections.abc import Iterator, Sequence
 from chargesweep.analysis.axes import metric_label
 from chargesweep.analysis.charts import Axis, Estimate, Line, Note, Output, Panel, Point
 from chargesweep.analysis.curves import panels_of
-from chargesweep.analysis.notes import TIMINGS, context_notes, counted, mixed_cpus, waiting_runs
+from chargesweep.analysis.notes import (
+    TIMINGS,
+    centre_notes,
+    context_notes,
+    counted,
+    mixed_cpus,
+    waiting_runs,
+)
 from chargesweep.analysis.pairs import Pair, pairs_of
 from chargesweep.analysis.profiles import Profile, profiles_of
 from chargesweep.analysis.selection import NamedResults, Selection, select
-from chargesweep.analysis.view import View
+from chargesweep.analysis.view import CENTRES, View
 from chargesweep.model.parameters import Value
 from chargesweep.sweeps.metrics import METRICS
 
@@ -26,6 +33,9 @@ class TradeOffPoint(Output):
     point: int
     periods: Estimate
     runtime_s: Estimate
+    lost_deployments: int = 0
+    heavy_tail: bool = False
+    """As in the curves; a heavy tail in either metric counts."""
 
 
 class TradeOff(Line):
@@ -61,7 +71,7 @@ def compare(sweeps: Sequence[NamedResults], view: View) -> Comparison:
 
     Raises InputError, naming the query parameter, if the view does not fit the sweep.
     """
-    selection = select(sweeps, view)
+    asked, selection = view, select(sweeps, view).drawable("periods", "runtime_s")
     view, grid = selection.view, selection.grid
     pairs, profiles = pairs_of(selection), profiles_of(selection)
     periods, runtimes = (
@@ -86,7 +96,10 @@ def compare(sweeps: Sequence[NamedResults], view: View) -> Comparison:
         facet=grid.facet,
         fixed=selection.held,
         panels=panels,
-        notes=list(_notes(selection, [pair for panel in pairs for pair in panel])),
+        notes=[
+            *_notes(selection, [pair for panel in pairs for pair in panel]),
+            *centre_notes(asked, view),
+        ],
     )
 
 
@@ -104,6 +117,8 @@ def _trade_offs(periods: Panel, runtimes: Panel) -> list[TradeOff]:
                     point=point.point,
                     periods=estimate(point),
                     runtime_s=estimate(time),
+                    lost_deployments=point.lost_deployments,
+                    heavy_tail=point.heavy_tail or time.heavy_tail,
                 )
                 for point, time in zip(series.points, timed.points, strict=True)
                 if point.n
@@ -125,12 +140,18 @@ def _notes(selection: Selection, pairs: list[Pair]) -> Iterator[Note]:
     if any(pair.pending for pair in pairs):
         text = "Not finished: these results will change, and quick runs arrive first."
         yield Note(text=text, warning=True)
+    if any(pair.n and pair.lost_deployments for pair in pairs):
+        text = "Ratios and tests leave out unsolved runs, which can flatter whoever left them so."
+        yield Note(text=f"{text} The profiles count them.", warning=True)
     pooled = selection.grid.x if selection.grid.width > 1 else None
     yield Note(
         text="A profile gives the share of deployments on which an algorithm is within a factor of "
         "the best shown; an unsolved or declined run never is."
         + (f" It pools all values of {pooled.name}." if pooled else "")
     )
+    centre = selection.view.centre
+    tail = " Its interval assumes a light tail." if centre == "mean" else ""
+    yield Note(text=f"Periods against runtime shows each {CENTRES[centre]}.{tail}")
     yield from context_notes(selection)
     if selection.view.metric not in TIMINGS:
         yield from mixed_cpus(selection)

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from chargesweep.analysis.axes import Grid, axis_of, metric_label
+from chargesweep.analysis.axes import axis_of, metric_label
 from chargesweep.analysis.charts import Curves, Note, Panel, Point, Series
 from chargesweep.analysis.floors import floors_of
-from chargesweep.analysis.notes import curve_notes
-from chargesweep.analysis.selection import Layer, NamedResults, Selection, select
-from chargesweep.analysis.statistics import estimates, finite
+from chargesweep.analysis.notes import centre_notes, curve_notes
+from chargesweep.analysis.selection import NamedResults, Selection, select
+from chargesweep.analysis.statistics import estimates, finite, heavy_tails
 from chargesweep.analysis.view import View
-from chargesweep.model.arrays import Bools
 from chargesweep.model.result import CODES, STATUSES, Status
+from chargesweep.sweeps.metrics import METRICS
 
 __all__ = ["Curves", "NamedResults", "curves", "panels_of"]
 
@@ -22,7 +22,7 @@ def curves(sweeps: Sequence[NamedResults], view: View) -> Curves:
 
     Raises InputError, naming the query parameter, if the view does not fit the sweep.
     """
-    selection = select(sweeps, view)
+    asked, selection = view, select(sweeps, view).drawable(view.metric)
     panels = panels_of(selection, selection.view)
     view, scale_notes = _possible_scales(selection, panels)
     plan = sweeps[0].results.plan
@@ -35,16 +35,16 @@ def curves(sweeps: Sequence[NamedResults], view: View) -> Curves:
         axes=[axis_of(name, values) for name, values in plan.axes.items()],
         lines=selection.lines,
         panels=panels,
-        notes=curve_notes(selection, panels) + scale_notes,
+        notes=[*centre_notes(asked, view), *curve_notes(selection, panels), *scale_notes],
     )
 
 
 def panels_of(selection: Selection, view: View) -> list[Panel]:
     grid = selection.grid
     series: list[list[Series]] = [[] for _ in range(grid.panels)]
-    for layer, common in zip(selection.layers, selection.common, strict=True):
+    for index, layer in enumerate(selection.layers):
         edges = np.searchsorted(layer.places, np.arange(grid.panels + 1) * grid.width)
-        for line, points in zip(layer.lines, _points(layer, common, grid, view), strict=True):
+        for line, points in zip(layer.lines, _points(selection, index, view), strict=True):
             for panel, found in enumerate(series):
                 if own := points[edges[panel] : edges[panel + 1]]:
                     found.append(Series(**dict(line), points=own))
@@ -55,11 +55,15 @@ def panels_of(selection: Selection, view: View) -> list[Panel]:
     ]
 
 
-def _points(layer: Layer, common: Bools, grid: Grid, view: View) -> list[list[Point]]:
-    values = layer.values(view.metric)
-    used = common & layer.solved
+def _points(selection: Selection, index: int, view: View) -> list[list[Point]]:
+    layer, used, grid = selection.layers[index], selection.used[index], selection.grid
+    worst = np.inf if METRICS[view.metric].lower_is_better else 0.0
+    values = np.where(layer.solved, layer.values(view.metric), worst)
     centre, low, high = (each.tolist() for each in estimates(values, used, view.centre))
-    n, never = used.sum(axis=2).tolist(), (used & np.isinf(values)).sum(axis=2).tolist()
+    n, ranked_worst = used.sum(axis=2).tolist(), (used & ~layer.solved).sum(axis=2).tolist()
+    never = (used & layer.solved & np.isinf(values)).sum(axis=2).tolist()
+    lost = (selection.lost[index].sum(axis=1) * selection.marked[index]).tolist()
+    heavy = heavy_tails(values, used) if view.centre == "mean" else np.zeros(used.shape[:2], bool)
     unproven = (used & layer.unproven).sum(axis=2).tolist()
     solved = layer.solved.sum(axis=2).tolist()
     others = {
@@ -82,6 +86,9 @@ def _points(layer: Layer, common: Bools, grid: Grid, view: View) -> list[list[Po
                 outcomes={key: each[row][spot] for key, each in others.items() if each[row][spot]},
                 unproven=unproven[row][spot],
                 never=never[row][spot],
+                lost_deployments=lost[row][spot],
+                ranked_worst=ranked_worst[row][spot],
+                heavy_tail=bool(heavy[row, spot]),
             )
             for spot, (x, text) in enumerate(xs)
         ]

@@ -7,6 +7,7 @@ from chargesweep.analysis.selection import Layer, Selection
 from chargesweep.analysis.statistics import estimates
 from chargesweep.analysis.styles import FLOOR_STYLES
 from chargesweep.model.arrays import Bools
+from chargesweep.model.result import CODES, Status
 from chargesweep.solving.base import Phases
 from chargesweep.sweeps.spec import PARAMETERS
 
@@ -23,7 +24,11 @@ def floors_of(selection: Selection) -> dict[int, list[Floor]]:
         "adjustable": np.fmax.reduce(np.where(adjustable[:, :, None], bounds, np.nan), axis=0),
         "fixed": np.fmax.reduce(bounds, axis=0),
     }
-    wanted = {"adjustable": shown & layer.marked, "fixed": ~shown & layer.marked}
+    if selection.ranks_unsolved:
+        # A run that was cut short leaves no bound, and nothing can charge what is out of reach.
+        hopeless = (layer.status == CODES[Status.UNCHARGEABLE]).any(axis=0)
+        best = {key: np.where(hopeless, np.inf, np.nan_to_num(each)) for key, each in best.items()}
+    wanted = {"adjustable": shown & selection.marked[0], "fixed": ~shown & selection.marked[0]}
     n = common.sum(axis=1).tolist()
     floors: dict[int, list[Floor]] = {}
     for phases, label in _LABELS.items():

@@ -7,7 +7,7 @@ import numpy as np
 
 from chargesweep.analysis.charts import Note, Panel, Point
 from chargesweep.analysis.selection import Layer, Selection
-from chargesweep.analysis.view import sets_errors
+from chargesweep.analysis.view import CENTRES, Centre, View, sets_errors
 from chargesweep.model.parameters import Value
 from chargesweep.model.result import Status
 from chargesweep.sweeps.metrics import METRICS
@@ -19,6 +19,13 @@ _OUTCOMES = {
     Status.TIMEOUT: "timed out",
     Status.OUT_OF_MEMORY: "out of memory",
 }
+_METHODS: dict[Centre, tuple[str, str, int]] = {
+    "mean": ("Means", "t intervals, which assume a light tail", 2),
+    "geometric": ("Geometric means", "t intervals on the logarithms", 2),
+    "median": ("Medians", "order-statistic intervals", 6),
+    "median-all": ("Medians of all runs", "order-statistic intervals", 6),
+}
+"""The marks, their intervals, and the fewest deployments that give one."""
 _MOST_LISTED = 6
 _MOST_WALL_OVER_CPU = 1.5
 
@@ -30,11 +37,19 @@ def curve_notes(selection: Selection, panels: list[Panel]) -> list[Note]:
             points.setdefault(series.label, []).extend(series.points)
     return [
         *_method(selection, [point for own in points.values() for point in own]),
+        *_left_out(selection, [point for own in points.values() for point in own]),
+        *_heavy_tails(points),
         *_unsolved(points),
         *_counted(points, selection),
         *context_notes(selection),
         *_floor(selection),
     ]
+
+
+def centre_notes(asked: View, drawn: View) -> Iterator[Note]:
+    if asked.centre != drawn.centre:
+        text = "These are arithmetic means: some values are zero, which rules out a geometric mean."
+        yield Note(text=text, warning=True)
 
 
 def context_notes(selection: Selection) -> Iterator[Note]:
@@ -67,7 +82,8 @@ def mixed_cpus(selection: Selection) -> Iterator[Note]:
             f"These times mix {len(models)} CPU models ({listed(sorted(models))}), so they compare "
             "machines as well as algorithms."
         )
-        yield Note(text=text, warning=True)
+        gist = "These times mix CPU models, so they compare machines as well as algorithms."
+        yield Note(text=text, warning=True, gist=gist)
 
 
 def waiting_runs(selection: Selection) -> Iterator[Note]:
@@ -79,11 +95,10 @@ def waiting_runs(selection: Selection) -> Iterator[Note]:
             if wall > _MOST_WALL_OVER_CPU * cpu > 0:
                 waited.append(f"{line.label} took {wall / cpu:,.1f} times its CPU time")
     if waited:
-        text = (
-            f"Some runs waited, as on a busy machine: {listed(waited)}. "
-            "The metric CPU time leaves the waiting out."
-        )
-        yield Note(text=text, warning=True)
+        opening = "Some runs waited, as on a busy machine"
+        remedy = "The metric CPU time leaves the waiting out."
+        text = f"{opening}: {listed(waited)}. {remedy}"
+        yield Note(text=text, warning=True, gist=f"{opening}. {remedy}")
 
 
 def settings(values: Mapping[str, Value]) -> str:
@@ -104,26 +119,45 @@ def outcomes_text(outcomes: Mapping[Status, int]) -> str:
 
 
 def _method(selection: Selection, points: list[Point]) -> Iterator[Note]:
-    sizes, mean = [point.n for point in points if point.n], selection.view.centre == "mean"
-    if sizes:
+    marks, intervals, fewest = _METHODS[selection.view.centre]
+    if sizes := [point.n for point in points if point.n]:
         n = f"{min(sizes):,}" + (f" to {max(sizes):,}" if max(sizes) > min(sizes) else "")
-        text = f"{'Means' if mean else 'Medians'} over n = {n} deployments a point"
-        text = text.replace("deployments", "deployment") if n == "1" else text
-        fewest = 2 if mean else 6
+        text = f"{marks} over n = {n} deployment{'' if n == '1' else 's'} a point"
         if max(sizes) >= fewest:
-            text += f", with 95% {'t' if mean else 'order-statistic'} intervals"
+            text += f", with 95% {intervals}"
         yield Note(text=text + (f"; an interval needs {fewest}." if min(sizes) < fewest else "."))
     elif all(set(point.outcomes) == {Status.QUEUED} and not point.solved for point in points):
         yield Note(text="No run has ended yet.")
     else:
         yield Note(text="Nothing to draw: no deployment is solved by all shown.", warning=True)
-    if left_out := max((point.solved - point.n for point in points), default=0):
-        failed = any(set(point.outcomes) - {Status.QUEUED} for point in points if point.solved)
-        text = (
-            "A point uses only the deployments that every algorithm with a mark there solved, "
-            f"which leaves out up to {counted(left_out, 'solved run')} of a mark."
+
+
+def _left_out(selection: Selection, points: list[Point]) -> Iterator[Note]:
+    rule = "A point uses only the deployments that every algorithm with a mark there"
+    if lost := max((point.lost_deployments for point in points), default=0):
+        risk = (
+            "They may be the harder ones, which flatters a mark and can reverse a curve. The "
+            "median of all runs (median-all) keeps them."
         )
-        yield Note(text=text + (" They may be the harder ones." if failed else ""), warning=failed)
+        text = f"{rule} solved, which loses up to {counted(lost, 'deployment')}. {risk}"
+        yield Note(text=text, warning=True, gist=f"{rule} solved, which loses some. {risk}")
+    elif left_out := max((p.solved + p.ranked_worst - p.n for p in points), default=0):
+        runs = counted(left_out, "solved run")
+        yield Note(text=f"{rule} has run, which leaves out up to {runs} of a mark.")
+    if any(point.ranked_worst for point in points):
+        worst = "infinite" if METRICS[selection.view.metric].lower_is_better else "zero"
+        gist = "Unsolved runs rank worst"
+        yield Note(text=f"{gist}: they count as {worst}.", gist=f"{gist}.")
+
+
+def _heavy_tails(points: Mapping[str, list[Point]]) -> Iterator[Note]:
+    counts = {label: sum(point.heavy_tail for point in own) for label, own in points.items()}
+    if parts := [f"{label}: {counted(n, 'point')}" for label, n in counts.items() if n]:
+        gist = (
+            "Heavy tail: where a few runs carry the sum, the mean is unsteady and its interval "
+            "too narrow. Prefer the geometric mean or the median."
+        )
+        yield Note(text=f"{gist} {listed(parts)}.", warning=True, gist=gist)
 
 
 def _unsolved(points: Mapping[str, list[Point]]) -> Iterator[Note]:
@@ -135,15 +169,16 @@ def _unsolved(points: Mapping[str, list[Point]]) -> Iterator[Note]:
                 outcomes.update(point.outcomes)
         queued += outcomes.pop(Status.QUEUED, 0)
         if outcomes:
-            empty = sum(not point.solved and Status.QUEUED not in point.outcomes for point in own)
+            empty = sum(not (p.n or p.solved or Status.QUEUED in p.outcomes) for p in own)
             blank = f" (no mark at {counted(empty, 'point')})" if empty else ""
             parts.append(f"{label}: {outcomes_text(outcomes)}{blank}")
             failed |= set(outcomes) != {Status.SKIPPED}
     if parts:
-        yield Note(text=f"Runs not solved. {listed(parts)}.", warning=failed)
+        gist = "Some runs are not solved."
+        yield Note(text=f"Runs not solved. {listed(parts)}.", warning=failed, gist=gist)
     if queued:
         text = f"Not finished: {counted(queued, 'run')} to come, and quick runs arrive first."
-        yield Note(text=text, warning=True)
+        yield Note(text=text, warning=True, gist="Not finished, and quick runs arrive first.")
 
 
 def _counted(points: Mapping[str, list[Point]], selection: Selection) -> Iterator[Note]:
@@ -155,20 +190,22 @@ def _counted(points: Mapping[str, list[Point]], selection: Selection) -> Iterato
         ]
 
     if unproven := shares("unproven"):
-        text = f"Unproven, so the optimum may be lower. {listed(unproven)}."
-        yield Note(text=text, warning=True)
+        gist = "Unproven, so the optimum may be lower."
+        yield Note(text=f"{gist} {listed(unproven)}.", warning=True, gist=gist)
     if never := shares("never"):
         effect = "rank as the longest"
-        if selection.view.centre == "mean":
+        if selection.view.centre in ("mean", "geometric"):
             effect = "make a mean infinite; the median may still be finite"
-        yield Note(text=f"Runs that never finish {effect}. {listed(never)}.", warning=True)
+        gist = f"Runs that never finish {effect}."
+        yield Note(text=f"{gist} {listed(never)}.", warning=True, gist=gist)
 
 
 def _floor(selection: Selection) -> Iterator[Note]:
     view = selection.view
     if view.floor and view.metric == "periods":
         whose = f" in sweep {selection.layers[0].sweep.id}" if len(selection.layers) > 1 else ""
-        yield Note(text=f"Dashed: the {view.centre} of each deployment's best proven bound{whose}.")
+        centre = CENTRES[view.centre].removesuffix(" of all runs")
+        yield Note(text=f"Dashed: the {centre} of each deployment's best proven bound{whose}.")
 
 
 def _has_errors(layer: Layer) -> bool:

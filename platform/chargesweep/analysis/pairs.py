@@ -15,8 +15,6 @@ from chargesweep.model.result import CODES, Status
 from chargesweep.sweeps.metrics import METRICS, Metric
 
 Verdict = Literal["better", "worse", "tied", "inconclusive", "no pairs"]
-UNDECIDED = [CODES[status] for status in (Status.QUEUED, Status.RUNNING, Status.CANCELLED)]
-"""Runs that say nothing of their algorithm."""
 
 
 class Pair(Output):
@@ -53,6 +51,8 @@ class Pair(Output):
     verdict: Verdict = "no pairs"
     """Better or worse needs `p_holm` below 0.05, and a ratio on the same side as the ranks."""
     sentence: str = ""
+    lost_deployments: int = 0
+    """Left out of the `n` because either did not solve them."""
 
 
 class _Runs(NamedTuple):
@@ -103,8 +103,8 @@ def pairs_of(selection: Selection) -> list[list[Pair]]:
 
 
 def _runs(layer: Layer, metric: str) -> _Runs:
-    decided, queued = ~np.isin(layer.status, UNDECIDED), layer.status == CODES[Status.QUEUED]
-    return _Runs(layer.values(metric), layer.solved, decided, queued, layer.unproven)
+    queued = layer.status == CODES[Status.QUEUED]
+    return _Runs(layer.values(metric), layer.solved, layer.decided, queued, layer.unproven)
 
 
 def _measured(pair: Pair, ours: _Runs, theirs: _Runs, metric: Metric) -> tuple[Pair, int]:
@@ -124,6 +124,9 @@ def _measured(pair: Pair, ours: _Runs, theirs: _Runs, metric: Metric) -> tuple[P
         "losses": above if metric.lower_is_better else below,
         "only_algorithm": np.count_nonzero(ours.solved & theirs.decided & ~theirs.solved),
         "only_baseline": np.count_nonzero(theirs.solved & ours.decided & ~ours.solved),
+        "lost_deployments": np.count_nonzero(
+            (ours.decided & ~ours.solved) | (theirs.decided & ~theirs.solved)
+        ),
         "pending": np.count_nonzero(ours.queued | theirs.queued),
         "unproven": np.count_nonzero(both & (ours.unproven | theirs.unproven)),
     }

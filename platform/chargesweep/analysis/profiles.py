@@ -3,7 +3,6 @@
 import numpy as np
 
 from chargesweep.analysis.charts import Line
-from chargesweep.analysis.pairs import UNDECIDED
 from chargesweep.analysis.selection import Layer, Selection
 from chargesweep.model.arrays import Floats
 from chargesweep.sweeps.metrics import METRICS
@@ -57,7 +56,7 @@ def _costs(layer: Layer, metric: str, lower_is_better: bool) -> Floats:
     values = layer.values(metric)
     with np.errstate(divide="ignore"):
         costs = np.where(layer.solved, values if lower_is_better else 1 / values, np.inf)
-    return np.where(np.isin(layer.status, UNDECIDED), np.nan, costs)
+    return np.where(layer.decided, costs, np.nan)
 
 
 def _profiles(lines: list[Line], costs: Floats) -> list[Profile]:

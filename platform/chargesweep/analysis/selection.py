@@ -1,7 +1,7 @@
 """The runs that a view selects, as arrays, and the deployments on which they can be compared."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -30,6 +30,8 @@ from chargesweep.sweeps.planning import shown_value
 from chargesweep.sweeps.spec import PARAMETER_GROUPS
 
 MAX_MARKS = 5_000
+UNDECIDED = [CODES[status] for status in (Status.QUEUED, Status.RUNNING, Status.CANCELLED)]
+"""Runs that say nothing of their algorithm."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,11 @@ class Layer:
         return np.asarray(self.status == CODES[Status.SOLVED])
 
     @cached_property
+    def decided(self) -> Bools:
+        """It has ended with an outcome of its own, solved or not."""
+        return ~np.isin(self.status, UNDECIDED)
+
+    @cached_property
     def marked(self) -> Bools:
         """[line, spot]: whether it solved anything there. If not, it has no say in the rest."""
         return np.asarray(self.solved.any(axis=2))
@@ -113,19 +120,62 @@ class Selection:
     lines: list[Line]
     layers: list[Layer]
 
+    @property
+    def ranks_unsolved(self) -> bool:
+        return self.view.centre == "median-all"
+
+    @cached_property
+    def marked(self) -> list[Bools]:
+        """For each layer, [line, spot]: whether it has a mark. Declining all gives none."""
+        if not self.ranks_unsolved:
+            return [layer.marked for layer in self.layers]
+        tried = (layer.decided & (layer.status != CODES[Status.SKIPPED]) for layer in self.layers)
+        return [np.asarray(each.any(axis=2)) for each in tried]
+
     @cached_property
     def common(self) -> list[Bools]:
-        """For each layer, [spot, repetition]: solved by every line that has a mark there."""
+        """For each layer, [spot, repetition]: the deployments that its marks use."""
+        return self._agreed(
+            [layer.decided if self.ranks_unsolved else layer.solved for layer in self.layers]
+        )
+
+    @cached_property
+    def used(self) -> list[Bools]:
+        """For each layer, [line, spot, repetition]: the runs in its marks."""
+        pairs = zip(self.common, self.marked, strict=True)
+        return [common & marked[:, :, None] for common, marked in pairs]
+
+    @cached_property
+    def lost(self) -> list[Bools]:
+        """For each layer, [spot, repetition]: left out of the marks for an unsolved run."""
+        offered = self._agreed([np.ones_like(layer.solved) for layer in self.layers])
+        if self.ranks_unsolved:
+            return [np.zeros_like(each) for each in offered]
+        unharmed = self._agreed([layer.solved | ~layer.decided for layer in self.layers])
+        return [each & ~kept for each, kept in zip(offered, unharmed, strict=True)]
+
+    def drawable(self, *metrics: str) -> "Selection":
+        """With the mean in place of the geometric mean, if a mark of these metrics holds a zero."""
+        zeros = (
+            (used & (layer.values(metric) <= 0)).any()
+            for layer, used in zip(self.layers, self.used, strict=True)
+            for metric in metrics
+        )
+        if self.view.centre != "geometric" or not any(zeros):
+            return self
+        return replace(self, view=self.view.model_copy(update={"centre": "mean"}))
+
+    def _agreed(self, runs: list[Bools]) -> list[Bools]:
+        """Where ``runs`` is true for every line that has a mark on that deployment."""
         masks: list[Bools] = [
-            np.asarray((layer.solved | ~layer.marked[:, :, None]).all(axis=0))
-            & layer.marked[:, :, None].any(axis=0)
-            for layer in self.layers
+            np.asarray((own | ~marked[:, :, None]).all(axis=0)) & marked[:, :, None].any(axis=0)
+            for own, marked in zip(runs, self.marked, strict=True)
         ]
         if len(self.layers) == 1:
             return masks
         sharing: dict[Hashable, list[Bools]] = {}
-        for layer, used in zip(self.layers, masks, strict=True):
-            for spot in np.flatnonzero(layer.marked.any(axis=0)).tolist():
+        for layer, marked, used in zip(self.layers, self.marked, masks, strict=True):
+            for spot in np.flatnonzero(marked.any(axis=0)).tolist():
                 key = layer.places[spot], layer.deployments(spot)
                 sharing.setdefault(key, []).append(used[spot])
         for rows in sharing.values():

@@ -11,15 +11,36 @@ from chargesweep.analysis.view import Centre
 from chargesweep.model.arrays import Bools, Floats, Ints
 
 ALPHA = 0.05
+TAIL_FACTOR = 3
+_FEWEST_FOR_TAIL = 5
 _EXACT_PAIRS, _EXACT_PAIRS_WITH_TIES = 50, 13
 """Up to these sizes the signed-rank test is exact, as in ``scipy.stats.wilcoxon``."""
 
 
 def estimates(values: Floats, used: Bools, centre: Centre) -> tuple[Floats, Floats, Floats]:
-    """The centre of the used values along the last axis, and its interval. NaN means none."""
+    """The centre of the used values along the last axis, and its interval. NaN means none.
+
+    A geometric mean needs values above zero.
+    """
     n = used.sum(axis=-1)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        return (_means if centre == "mean" else _medians)(values, used, n)
+    method = {"mean": _means, "geometric": _geometric_means}.get(centre, _medians)
+    with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
+        return method(values, used, n)
+
+
+def heavy_tails(values: Floats, used: Bools) -> Bools:
+    """Whether the largest tenth, rounded up, average over TAIL_FACTOR times the other values.
+
+    A few values then carry the sum. No value may be negative, and an infinite one is no tail.
+    """
+    n = used.sum(axis=-1)
+    few = -(-n // 10)
+    falling = -np.sort(np.where(used, -values, 0.0), axis=-1)
+    largest = np.arange(values.shape[-1]) < few[..., None]
+    top, rest = (np.where(part, falling, 0.0).sum(axis=-1) for part in (largest, ~largest))
+    with np.errstate(invalid="ignore"):
+        heavy = top * (n - few) > TAIL_FACTOR * rest * few
+    return np.asarray(heavy & np.isfinite(top) & (n >= _FEWEST_FOR_TAIL))
 
 
 def _means(values: Floats, used: Bools, n: Ints) -> tuple[Floats, Floats, Floats]:
@@ -28,6 +49,13 @@ def _means(values: Floats, used: Bools, n: Ints) -> tuple[Floats, Floats, Floats
     variance = np.einsum("...i,...i->...", deviations, deviations) / (n - 1)
     half = stdtrit(n - 1, 1 - ALPHA / 2) * np.sqrt(variance / n)
     return mean, mean - half, mean + half
+
+
+def _geometric_means(values: Floats, used: Bools, n: Ints) -> tuple[Floats, Floats, Floats]:
+    # Logarithms of ratios to the least value, so that equal values give that value exactly.
+    least = np.where(used, values, np.inf).min(axis=-1)
+    mean, low, high = least * np.exp(_means(np.log(values / least[..., None]), used, n))
+    return mean, low, high
 
 
 def _medians(values: Floats, used: Bools, n: Ints) -> tuple[Floats, Floats, Floats]:

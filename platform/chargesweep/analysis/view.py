@@ -11,7 +11,18 @@ from pydantic import BaseModel, ConfigDict
 from chargesweep.errors import InputError, quoted, unknown
 from chargesweep.sweeps.metrics import METRICS
 
-Centre = Literal["mean", "median"]
+Centre = Literal["mean", "median", "geometric", "median-all"]
+CENTRES: dict[Centre, str] = {
+    "mean": "mean",
+    "median": "median",
+    "geometric": "geometric mean",
+    "median-all": "median of all runs",
+}
+"""Each in words."""
+CENTRE_HELP = (
+    "The statistic drawn. `geometric` is the geometric mean, which suits a heavy tail. "
+    "`median-all` keeps unsolved runs, and ranks them worst."
+)
 NO_AXIS = "none"
 """As ``x`` or ``facet``: hold every remaining axis at one value instead."""
 AT = "at."
@@ -42,9 +53,7 @@ QUERY_PARAMETERS = (
         "The label of an algorithm to show; repeat it for more. Default: all.",
         {"type": "array", "items": _TEXT},
     ),
-    QueryParameter(
-        "centre", "The statistic drawn.", _TEXT | {"enum": ["mean", "median"], "default": "mean"}
-    ),
+    QueryParameter("centre", CENTRE_HELP, _TEXT | {"enum": list(CENTRES), "default": "mean"}),
     QueryParameter("log_x", "A logarithmic x axis.", _SWITCH),
     QueryParameter("log_y", "A logarithmic y axis.", _SWITCH),
     QueryParameter("floor", "Draw the proven lower bound under the periods.", _SWITCH),
@@ -97,15 +106,15 @@ class View(BaseModel):
         metric, centre = last.get("metric", "periods"), last.get("centre", "mean")
         if metric not in METRICS:
             raise unknown("metric", metric, METRICS, "metric")
-        if centre not in ("mean", "median"):
-            raise unknown("centre", centre, ("mean", "median"), "centre")
+        if centre not in CENTRES:
+            raise unknown("centre", centre, CENTRES, "centre")
         return cls(
             metric=metric,
             x=last.get("x"),
             facet=last.get("facet"),
             at={key.removeprefix(AT): text for key, text in last.items() if key.startswith(AT)},
             algorithms=tuple(dict.fromkeys(lists.get("algorithm", ()))),
-            centre="median" if centre == "median" else "mean",
+            centre=centre,
             log_x=_switch(last, "log_x"),
             log_y=_switch(last, "log_y"),
             floor=_switch(last, "floor"),
@@ -115,13 +124,13 @@ class View(BaseModel):
 
     def to_query(self) -> dict[str, list[str]]:
         """The inverse of ``from_query``, without the defaults."""
-        query = {
+        query: dict[str, list[str]] = {
             "metric": [self.metric] if self.metric != "periods" else [],
             "x": [self.x] if self.x else [],
             "facet": [self.facet] if self.facet else [],
             **{AT + name: [text] for name, text in self.at.items()},
             "algorithm": list(self.algorithms),
-            "centre": ["median"] if self.centre == "median" else [],
+            "centre": [self.centre] if self.centre != "mean" else [],
             **{name: ["true"] for name in ("log_x", "log_y", "floor") if getattr(self, name)},
             "baseline": [self.baseline] if self.baseline else [],
             "overlay": list(map(str, self.overlays)),
@@ -138,6 +147,11 @@ def metrics_needed(view: View) -> list[str]:
     if view.metric not in METRICS:
         raise unknown("metric", view.metric, METRICS, "metric")
     return list(dict.fromkeys(["periods", "lower_bound", "runtime_s", "cpu_s", view.metric]))
+
+
+def steadiest_centre(metric: str) -> Centre:
+    """The mean whose interval can best be trusted for this metric."""
+    return "geometric" if METRICS[metric].positive else "mean"
 
 
 def sets_errors(fixed: Mapping[str, object], varied: Mapping[str, Sequence[object]]) -> bool:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from chargesweep.analysis.view import CENTRE_HELP, CENTRES, Centre
 from chargesweep.cli.completion import run_to_end, workers_option
 from chargesweep.cli.options import plugin_option
 from chargesweep.cli.sweep_table import tally, unsolved_reasons, write_table
@@ -18,9 +19,18 @@ from chargesweep.sweeps.spec_files import load_spec
 @click.option(
     "--csv", type=click.Path(path_type=Path), metavar="FILE", help="Write one row a run here."
 )
+@click.option(
+    "--centre",
+    type=click.Choice(list(CENTRES)),
+    default="mean",
+    show_default=True,
+    help=CENTRE_HELP,
+)
 @workers_option
 @plugin_option
-def run_command(spec: str, csv: Path | None, workers: int, plugins: tuple[Path, ...]) -> None:
+def run_command(
+    spec: str, csv: Path | None, workers: int, plugins: tuple[Path, ...], centre: Centre = "mean"
+) -> None:
     """Run a sweep to its end and print its table. SPEC is a file or a preset's name.
 
     It uses CHARGESWEEP_URL if that is set, and else the local server, which is started for the
@@ -35,7 +45,7 @@ def run_command(spec: str, csv: Path | None, workers: int, plugins: tuple[Path, 
         if csv:
             client.export(sweep, csv, "runs.csv")
         remarks = [*unsolved_reasons(client, sweep), tally(sweep)]
-        write_table(client, sweep)
+        write_table(client, sweep, centre)
         click.echo("\n".join(remarks), err=True)
         return sweep
 

@@ -8,14 +8,22 @@ from typing import Any
 import click
 
 from chargesweep.analysis.charts import Axis, Curves, Point
-from chargesweep.analysis.view import NO_AXIS, sets_errors
+from chargesweep.analysis.view import NO_AXIS, Centre, sets_errors
 from chargesweep.client.api import Client, Sweep
 from chargesweep.client.terminal import plain, table
 from chargesweep.model.result import Status
+from chargesweep.sweeps.metrics import METRICS
 
 _MOST_ROWS = 5_000
 _FIGURES = ("periods", "95% interval", "n")
 _UNDER_ERRORS = ("share_full", "looped_periods")
+_SOLVED_BY_ALL = "are over the n deployments that every algorithm with a {} there solved."
+_METHODS: dict[Centre, str] = {
+    "mean": f"Means {_SOLVED_BY_ALL.format('mean')} Their intervals assume a light tail.",
+    "geometric": f"Geometric means {_SOLVED_BY_ALL.format('mean')}",
+    "median": f"Medians {_SOLVED_BY_ALL.format('median')}",
+    "median-all": "Medians are over n deployments, and unsolved runs rank worst.",
+}
 _UNSOLVED = [
     status
     for status in Status
@@ -23,7 +31,7 @@ _UNSOLVED = [
 ]
 
 
-def write_table(client: Client, sweep: Sweep) -> None:
+def write_table(client: Client, sweep: Sweep, centre: Centre = "mean") -> None:
     """A row for each point and algorithm, then on standard error what must be read with it."""
     axes = _curves(client, sweep, x=NO_AXIS, facet=NO_AXIS).axes
     size = len(sweep["algorithms"]) * math.prod(len(axis.values) for axis in axes)
@@ -37,22 +45,23 @@ def write_table(client: Client, sweep: Sweep) -> None:
     spec = client.spec(sweep)
     errors = sets_errors(spec.get("fixed", {}), spec.get("vary", {}))
     metrics = ("runtime_s", *(_UNDER_ERRORS if errors else ()))
-    rows, warnings = {}, []
-    for view in _views(axes):
-        charts = [_curves(client, sweep, metric=each, **view) for each in ("periods", *metrics)]
-        warnings += [note.text for chart in charts for note in chart.notes if note.warning]
+    views, rows = list(_views(axes)), {}
+    columns = {name: _column(client, sweep, name, centre, views) for name in ("periods", *metrics)}
+    for view, *charts in zip(views, *columns.values(), strict=True):
         for lines in zip(*(chart.panels[0].series for chart in charts), strict=True):
             for point, *more in zip(*(line.points for line in lines), strict=True):
                 place = view["at"] | {view["x"]: point.x_text}
                 names = [*(place[axis.name] for axis in axes), lines[0].label]
-                rows[point.point, lines[0].algorithm] = [*names, *_figures(point, more)]
+                rows[point.point, lines[0].algorithm] = [*names, *_figures(point, more, metrics)]
     header = [*(axis.name for axis in axes), "algorithm", *_FIGURES, *metrics, "other outcomes"]
     right = [*_FIGURES, *metrics, *(axis.name for axis in axes if axis.numeric)]
     click.echo(table(header, [rows[key] for key in sorted(rows)], right))
-    click.echo(
-        "Means are over the n deployments that every algorithm with a mean there solved.", err=True
-    )
-    for warning in list(dict.fromkeys(warnings))[:10]:
+    click.echo(_METHODS[centre], err=True)
+    if means := [name for name, charts in columns.items() if charts[0].view.centre != centre]:
+        click.echo(
+            f"Note: These can be zero, so are arithmetic means: {', '.join(means)}.", err=True
+        )
+    for warning in _warnings(list(columns.values())):
         click.echo(f"Note: {plain(warning)}", err=True)
 
 
@@ -73,6 +82,28 @@ def _curves(client: Client, sweep: Sweep, **view: Any) -> Curves:
     return Curves.model_validate(client.curves(sweep, **view))
 
 
+def _column(
+    client: Client, sweep: Sweep, metric: str, centre: Centre, views: list[dict[str, Any]]
+) -> list[Curves]:
+    """One statistic from top to bottom: the mean, if any row rules out the geometric mean."""
+    if centre == "geometric" and not METRICS[metric].positive:
+        centre = "mean"
+    charts = [_curves(client, sweep, metric=metric, centre=centre, **view) for view in views]
+    if centre == "mean" or all(chart.view.centre == centre for chart in charts):
+        return charts
+    return _column(client, sweep, metric, "mean", views)
+
+
+def _warnings(columns: list[list[Curves]]) -> list[str]:
+    """Each once. A note keeps its figures only if they are those of the whole table."""
+    texts: dict[str, set[str]] = {}
+    for charts in columns:
+        for note in (note for chart in charts for note in chart.notes if note.warning):
+            gist = note.gist or note.text
+            texts.setdefault(gist, set()).add(note.text if len(charts) == 1 else gist)
+    return [own.pop() if len(own) == 1 else gist for gist, own in texts.items()]
+
+
 def _views(axes: list[Axis]) -> Iterator[dict[str, Any]]:
     """One chart along the longest axis, for each combination of the others."""
     x = max(axes, key=lambda axis: len(axis.values)).name if axes else NO_AXIS
@@ -81,12 +112,17 @@ def _views(axes: list[Axis]) -> Iterator[dict[str, Any]]:
         yield {"x": x, "facet": NO_AXIS, "at": dict(zip(held, texts, strict=True))}
 
 
-def _figures(point: Point, more: list[Point]) -> list[str]:
+def _figures(point: Point, more: list[Point], metrics: tuple[str, ...]) -> list[str]:
     others = [f"{count:,} {status}" for status, count in point.outcomes.items()]
     others += [f"{point.unproven:,} unproven"] if point.unproven else []
+    others += [f"lost {point.lost_deployments:,}"] if point.lost_deployments else []
+    marks = zip(("periods", *metrics), (point, *more), strict=True)
+    if heavy := [name for name, each in marks if each.heavy_tail]:
+        others.append(f"heavy tail in {' and '.join(heavy)}")
+    high = "never" if point.high is None else f"{point.high:.2f}"
     return [
-        "-" if point.centre is None else f"{point.centre:.2f}",
-        "-" if point.low is None or point.high is None else f"{point.low:.2f} to {point.high:.2f}",
+        _centre(point) if point.centre is None else f"{point.centre:.2f}",
+        "-" if point.low is None else f"{point.low:.2f} to {high}",
         str(point.n),
         *map(_centre, more),
         ", ".join(others),

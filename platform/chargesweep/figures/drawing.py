@@ -9,16 +9,25 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
+from matplotlib.textpath import TextPath
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.transforms import ScaledTranslation
 
 from chargesweep.analysis.charts import Curves, Panel
 from chargesweep.analysis.styles import DASHES, SHAPES, Style
 from chargesweep.figures.canvas import COLUMN_IN, PAGE_IN, drawing, legible, text_width, wrapped
-from chargesweep.figures.frames import Frame, Trace, shortened
+from chargesweep.figures.frames import HEAVY_KEY, RING_KEY, Frame, Trace, shortened
 
 _NOTE_PT, _LEGEND_PT = 5.5, 6.5
 _LETTER_EM = 0.52
 _MOST_STACKED = 3
+_RING: dict[str, Any] = {"marker": "o", "ms": 8.5, "mfc": "none", "mew": 0.7, "ls": "none"}
+_HEAVY: dict[str, Any] = {
+    "marker": TextPath((-0.25, -0.32), "‡", size=1),
+    "ms": 5.5,
+    "mew": 0,
+    "ls": "none",
+}
 
 
 def draw(curves: Curves) -> Figure:
@@ -58,6 +67,11 @@ def _legend(figure: Figure, frame: Frame, width_in: float) -> float:
     entries, letters = frame.legend(), _letters(width_in - 0.1, _LEGEND_PT)
     handles = [Line2D([], [], **_look(style, frame.numeric)) for style in entries.values()]
     labels = [wrapped(label, letters - 10) for label in entries]
+    signs = (frame.has_rings, RING_KEY, _RING), (frame.has_heavy_tails, HEAVY_KEY, _HEAVY)
+    for needed, key, look in signs:
+        if needed:
+            handles.append(Line2D([], [], color="#333333", **look))
+            labels.append([key])
     widths = [max(map(text_width, label)) + 7 for label in labels]
     fitting = (
         columns
@@ -127,6 +141,11 @@ def _trace(axes: Axes, trace: Trace) -> None:
             axes.plot(trace.x, end, "_", color=colour, markersize=3, markeredgewidth=0.6)
     look = _look(trace.style, trace.joined)
     axes.plot(trace.x, trace.y, markevery=trace.marker_step, zorder=3, **look)
+    beside = axes.transData + ScaledTranslation(0.07, 0.07, axes.figure.dpi_scale_trans)
+    for marks, sign in ((trace.ringed, _RING), (trace.heavy, _HEAVY | {"transform": beside})):
+        if marks:
+            x, y = ([each[at] for at in marks] for each in (trace.x, trace.y))
+            axes.plot(x, y, color=colour, zorder=4, clip_on=False, **sign)
 
 
 def _look(style: Style, joined: bool) -> dict[str, Any]:

@@ -52,7 +52,7 @@ def _curves_table(sweeps: Sequence[NamedResults], view: View) -> _Table:
             for point in series.points:
                 row = dict(point) | {"algorithm": series.label, "sweep": series.sweep_id}
                 row |= {status.name.lower(): point.outcomes.get(status, 0) for status in _OUTCOMES}
-                if point.never and point.high is None:
+                if point.n and point.high is None:
                     row["high"] = None if point.low is None else float("inf")
                     row["centre"] = float("inf") if point.centre is None else point.centre
                 rows.append(row | same | {"facet": panel.facet})
@@ -61,6 +61,8 @@ def _curves_table(sweeps: Sequence[NamedResults], view: View) -> _Table:
             rows += [dict(point) | same | own for point in floor.points]
     kinds: dict[str, Kind] = {"metric": "text", "statistic": "text", **_POINT}
     kinds |= {status.name.lower(): "whole" for status in _OUTCOMES}
+    kinds |= {"sweep": "whole", "lost_deployments": "whole", "ranked_worst": "whole"}
+    kinds |= {"heavy_tail": "boolean"}
     return _table(rows, kinds, chart.x, chart.facet, sweeps, chart.view)
 
 
@@ -75,6 +77,7 @@ def _comparison_table(sweeps: Sequence[NamedResults], view: View) -> _Table:
         for pair in pairs
     ]
     kinds: dict[str, Kind] = {"metric": "text", "baseline": "text", **_PAIR}
+    kinds |= {"sweep": "whole", "lost_deployments": "whole"}
     return _table(rows, kinds, grid.x, grid.facet, sweeps, view)
 
 
@@ -86,8 +89,7 @@ def _table(
     sweeps: Sequence[NamedResults],
     view: View,
 ) -> _Table:
-    """The algorithm, every axis (held ones too), the figures, and the sweep's id."""
-    figures = figures | {"sweep": "whole"}
+    """The algorithm, every axis (held ones too), and the figures."""
     held: dict[int | None, dict[str, Value]] = {}
     for layer in select(sweeps, view).layers:
         held[layer.sweep.id] = layer.plan.base | layer.held

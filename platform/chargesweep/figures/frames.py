@@ -12,6 +12,7 @@ _MOST_TICKS = 9
 _MOST_MARKERS = 30
 _MARGIN = 0.06
 _LOG_DEPTH = 4
+RING_KEY, HEAVY_KEY = "lost deployments", "heavy tail"
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,10 @@ class Trace:
     infinite: list[float]
     """Where along x the centre is infinite."""
     joined: bool
+    ringed: Sequence[int] = ()
+    """Which marks lost deployments."""
+    heavy: Sequence[int] = ()
+    """Which marks have a heavy tail."""
 
     @property
     def marker_step(self) -> int:
@@ -52,7 +57,10 @@ class Frame:
         else:
             self.ticks = self.ticks[:: math.ceil(len(texts) / _MOST_TICKS)]
         marks = [each for panel in curves.panels for line in _lines(panel) for each in line.points]
-        self.y_limits = limits_around(marks, view.log_y)
+        self.y_limits = limits_around(marks, view.log_y, capped=view.centre == "geometric")
+        traces = [trace for panel in curves.panels for trace in self.traces(panel)]
+        self.has_rings = any(trace.ringed for trace in traces)
+        self.has_heavy_tails = any(trace.heavy for trace in traces)
 
     def legend(self) -> dict[str, Style]:
         lines: list[Line | Floor] = [line for line in self.curves.lines if line.shown]
@@ -83,13 +91,16 @@ class Frame:
         x = [self.places[point.x_text] + shift for point in series.points]
         y = [math.nan if point.centre is None else point.centre for point in series.points]
         low = [math.nan if p.low is None else max(p.low, bottom) for p in series.points]
-        high = [top if point.high is None else point.high for point in series.points]
+        high = [top if point.high is None else min(point.high, top) for point in series.points]
         high = [math.nan if math.isnan(a + b) else c for a, b, c in zip(y, low, high, strict=True)]
         infinite = [at for at, p in zip(x, series.points, strict=True) if p.n and p.centre is None]
-        return Trace(series.style, x, y, low, high, infinite, self.numeric)
+        drawn = [(at, p) for at, p in enumerate(series.points) if p.centre is not None]
+        ringed = _thinned([at for at, point in drawn if point.lost_deployments])
+        heavy = _thinned([at for at, point in drawn if point.heavy_tail])
+        return Trace(series.style, x, y, low, high, infinite, self.numeric, ringed, heavy)
 
 
-def limits_around(marks: Sequence[object], log: bool) -> tuple[float, float]:
+def limits_around(marks: Sequence[object], log: bool, capped: bool = False) -> tuple[float, float]:
     """Room for the ``centre``, ``low`` and ``high`` of each, as far as they have them."""
     centres, lows, highs = (
         [value for mark in marks if (value := getattr(mark, name, None)) is not None]
@@ -97,13 +108,20 @@ def limits_around(marks: Sequence[object], log: bool) -> tuple[float, float]:
     )
     # A mean's interval can end at or near zero, which would take most of a logarithmic axis.
     lowest = min(centres or lows, default=0) / _LOG_DEPTH if log else 0
-    values = [max(value, lowest) for value in centres + lows + highs]
+    # That of a geometric mean of two or three runs can end thousands of times above it.
+    highest = max(centres, default=0) * _LOG_DEPTH if capped else math.inf
+    values = [min(max(value, lowest), highest) for value in centres + lows + highs]
     return _limits([value for value in values if value > 0 or not log], log)
 
 
 def shortened(text: str, most: int) -> str:
     """Variants differ at the end of their labels, so the middle goes."""
     return text if len(text) <= most else f"{text[: most // 2 - 1]}...{text[2 - most // 2 :]}"
+
+
+def _thinned(marks: list[int]) -> list[int]:
+    """No more signs than a line has markers."""
+    return marks[:: math.ceil(len(marks) / _MOST_MARKERS) or 1]
 
 
 def _lines(panel: Panel) -> list[Series | Floor]:

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 
 from chargesweep.analysis.charts import Curves, Panel, Point
 from chargesweep.analysis.styles import DASHES, SHAPES, Style
-from chargesweep.figures.frames import Frame, Trace, shortened
+from chargesweep.figures.frames import HEAVY_KEY, RING_KEY, Frame, Trace, shortened
 from chargesweep.figures.latex_text import document, escaped
 
 _LINE_PT = 0.8
+_RING = "circle[radius=4.2pt]"
 _TABLE_ROWS, _TABLE_COLUMNS = 36, 5
 """A tabular cannot break, so a larger table comes in parts that each fit a page."""
 
@@ -21,6 +22,10 @@ def pgfplots_figure(curves: Curves) -> str:
         sample = rf"\draw[{key}] plot coordinates {{(0,0) (0.3,0) (0.6,0)}};"
         name = escaped(shortened(label, 60))
         lines.append(rf"\mbox{{\tikz[baseline=-0.6ex]{{{sample}}}~{name}}}\quad")
+    if frame.has_rings:
+        lines.append(rf"\mbox{{\tikz[baseline=-0.6ex]{{\draw (0,0) {_RING};}}~{RING_KEY}}}\quad")
+    if frame.has_heavy_tails:
+        lines.append(rf"\mbox{{$\ddagger$~{HEAVY_KEY}}}\quad")
     for panel in curves.panels:
         lines += [r"\par\smallskip\begin{tikzpicture}", *_axis(frame, panel), r"\end{tikzpicture}"]
     return document("pgfplots", [*lines, *_notes(curves, []), r"\endgroup"])
@@ -94,6 +99,13 @@ def _plots(trace: Trace) -> Iterator[str]:
     yield rf"\addplot[{look}] coordinates {{"
     yield from (f"  ({x:.9g},{y:.9g})" for x, y, _, _ in rows)
     yield "};"
+    colour = _colour(trace.style)
+    for marks, sign in (
+        (trace.ringed, _RING),
+        (trace.heavy, r"node[above right, inner sep=2pt] {$\ddagger$}"),
+    ):
+        for at in marks:
+            yield rf"\draw[color={colour}] (axis cs:{trace.x[at]:.9g},{trace.y[at]:.9g}) {sign};"
 
 
 def _colour(style: Style) -> str:
@@ -146,6 +158,8 @@ def booktabs_table(curves: Curves) -> str:
         "Brackets hold the intervals.": any(point.low is not None for point in points),
         r"$\dagger$~Some runs are unproven.": any(point.unproven for point in points),
         r"$\ast$~Some runs are not solved.": any(p.outcomes and p.n for p in points),
+        r"$\circ$~It lost deployments.": any(p.lost_deployments and p.n for p in points),
+        r"$\ddagger$~It has a heavy tail.": any(point.heavy_tail for point in points),
     }
     notes = _notes(curves, [key for key, needed in keys.items() if needed])
     return document("booktabs", [*lines, *notes, r"\endgroup"])
@@ -177,7 +191,9 @@ def _cell(point: Point) -> str:
     high = math.inf if point.high is None else point.high
     spread = None if point.low is None else high - point.low
     text = _rounded(centre, spread)
-    if signs := r"\dagger" * bool(point.unproven) + r"\ast" * bool(point.outcomes):
+    signs = r"\dagger" * bool(point.unproven) + r"\ast" * bool(point.outcomes)
+    signs += r"\circ" * bool(point.lost_deployments) + r"\ddagger" * point.heavy_tail
+    if signs:
         text += f"$^{{{signs}}}$"
     if point.low is not None:
         text += f" [{_rounded(point.low, spread)}, {_rounded(high, spread)}]"

@@ -13,6 +13,8 @@ class Metric:
     needs_errors: bool = False
     """Says something only in a sweep with a position or phase error."""
     caveat: str = ""
+    positive: bool = True
+    """Zero is no ordinary value of it, so the dashboard opens with its geometric mean."""
 
 
 METRICS = {
@@ -30,13 +32,21 @@ METRICS = {
             caveat="Each run is divided by its own bound, so a scheduler that proves a tighter "
             "bound scores better for the same periods.",
         ),
-        Metric("share_full", "Share of sensors full", lower_is_better=False, needs_errors=True),
+        Metric(
+            "share_full",
+            "Share of sensors full",
+            lower_is_better=False,
+            needs_errors=True,
+            positive=False,
+        ),
         Metric(
             "looped_periods",
             "Periods when looped until full",
             needs_errors=True,
             caveat="The median over each run's replays; infinite if half of them never finish.",
         ),
-        Metric("never_share", "Share of replays that never finish", needs_errors=True),
+        Metric(
+            "never_share", "Share of replays that never finish", needs_errors=True, positive=False
+        ),
     )
 }

@@ -7,7 +7,14 @@ from flask import request
 from chargesweep.analysis.axes import axis_of, metric_label
 from chargesweep.analysis.charts import Axis, Line
 from chargesweep.analysis.selection import NamedResults, select
-from chargesweep.analysis.view import MAX_OVERLAYS, NO_AXIS, View, sets_errors
+from chargesweep.analysis.view import (
+    CENTRES,
+    MAX_OVERLAYS,
+    NO_AXIS,
+    View,
+    sets_errors,
+    steadiest_centre,
+)
 from chargesweep.errors import InputError, NotFoundError
 from chargesweep.store.progress import SweepSummary, list_sweeps
 from chargesweep.sweeps.metrics import METRICS
@@ -54,6 +61,10 @@ class Choices:
         }
 
     @property
+    def centres(self) -> dict[str, str]:
+        return {name: words.capitalize() for name, words in CENTRES.items()}
+
+    @property
     def others(self) -> list[SweepSummary]:
         """The newest sweeps that could be overlaid too."""
         if len(self.sweeps) > MAX_OVERLAYS:
@@ -63,10 +74,17 @@ class Choices:
         return [sweep for sweep in newest if sweep.id not in shown]
 
 
+def with_opening_centre(view: View) -> View:
+    """Unless the address names a statistic, each chart has the one that suits its metric."""
+    if any(request.args.getlist("centre")):
+        return view
+    return view.model_copy(update={"centre": steadiest_centre(view.metric)})
+
+
 def choices_for(sweep_id: int) -> Choices:
     try:
         sweeps, view = actions.load_view(sweep_id, request.args.to_dict(flat=False))
-        selection = select(sweeps, view)
+        selection = select(sweeps, with_opening_centre(view))
     except NotFoundError:
         raise
     except InputError as error:

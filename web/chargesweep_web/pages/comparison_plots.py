@@ -20,6 +20,8 @@ class ComparisonPlots(NamedTuple):
 
 def comparison_plots(comparison: Comparison, panel: ComparisonPanel) -> ComparisonPlots:
     runtimes = [point.runtime_s for line in panel.trade_offs for point in line.points]
+    periods = [point.periods for line in panel.trade_offs for point in line.points]
+    capped = comparison.view.centre == "geometric"
     return ComparisonPlots(
         _ratios(comparison, panel.pairs),
         Plot(
@@ -29,9 +31,11 @@ def comparison_plots(comparison: Comparison, panel: ComparisonPanel) -> Comparis
         ),
         Plot(
             x=Scale(
-                title=metric_label("runtime_s"), log=True, limits=limits_around(runtimes, True)
+                title=metric_label("runtime_s"),
+                log=True,
+                limits=limits_around(runtimes, True, capped),
             ),
-            y=Scale(title=metric_label("periods")),
+            y=Scale(title=metric_label("periods"), limits=limits_around(periods, False, capped)),
             traces=[_trade_off(comparison, line) for line in panel.trade_offs],
         ),
     )
@@ -59,6 +63,7 @@ def _ratios(comparison: Comparison, pairs: Sequence[Pair]) -> Plot:
                 joined=numeric,
                 hovers=[_pair_text(comparison, pair) for pair in own],
                 flags=["?" * bool(pair.unproven) + "!" * bool(pair.only_baseline) for pair in own],
+                ringed=[at for at, pair in enumerate(own) if pair.lost_deployments and pair.ratio],
                 links=runs_links(own[0].sweep_id, own[0].algorithm, (pair.point for pair in own)),
             )
         )
@@ -114,6 +119,8 @@ def _trade_off(comparison: Comparison, line: TradeOff) -> Trace:
             f"seconds {estimate_text(point.runtime_s)}\nn = {point.periods.n:,}"
             for point in points
         ],
+        flags=["‡" * point.heavy_tail for point in points],
+        ringed=[at for at, point in enumerate(points) if point.lost_deployments],
         links=runs_links(line.sweep_id, line.algorithm, (point.point for point in points)),
     )
 

@@ -8,6 +8,7 @@ from pydantic import BaseModel
 from chargesweep.analysis.charts import Curves, Estimate, Panel, Point, Series
 from chargesweep.analysis.notes import outcomes_text
 from chargesweep.analysis.styles import Style
+from chargesweep.analysis.view import CENTRES
 from chargesweep.figures.frames import Frame
 from chargesweep.figures.frames import Trace as PrintedTrace
 from chargesweep.model.result import Status
@@ -39,6 +40,8 @@ class Trace(BaseModel):
     hovers: Sequence[str] = ()
     flags: Sequence[str] = ()
     """A sign beside each mark."""
+    ringed: Sequence[int] = ()
+    """Which marks lost deployments."""
     links: Sequence[str] = ()
     """The page of each mark's runs."""
     infinite: Sequence[float] = ()
@@ -79,11 +82,13 @@ def estimate_text(estimate: Estimate) -> str:
 
 def remarks(point: Point) -> str:
     """All that a mark leaves unsaid."""
+    left_out = point.solved + point.ranked_worst - point.n
     parts = [
         outcomes_text(point.outcomes),
-        f"{point.solved - point.n:,} solved but left out" if point.solved > point.n else "",
+        f"{left_out:,} solved but left out" if left_out else "",
         f"{point.unproven:,} unproven" if point.unproven else "",
         f"{point.never:,} never full" if point.never else "",
+        "heavy tail" if point.heavy_tail else "",
     ]
     return ", ".join(filter(None, parts))
 
@@ -108,7 +113,7 @@ def _trace(curves: Curves, series: Series, drawn: PrintedTrace) -> Trace:
         lines = [
             series.label,
             f"{curves.x.name} = {point.x_text}" if curves.x else "",
-            f"{curves.view.centre} {estimate_text(point)}, n = {point.n:,}",
+            f"{CENTRES[curves.view.centre]} {estimate_text(point)}, n = {point.n:,}",
             remarks(point),
         ]
         return "\n".join(filter(None, lines))
@@ -117,6 +122,7 @@ def _trace(curves: Curves, series: Series, drawn: PrintedTrace) -> Trace:
         label=series.label,
         **{name: getattr(drawn, name) for name in ("style", "x", "y", "low", "high", "infinite")},
         joined=drawn.joined,
+        ringed=drawn.ringed,
         marker_step=drawn.marker_step,
         hovers=list(map(hover, series.points)),
         flags=list(map(_flag, series.points)),
@@ -128,4 +134,4 @@ def _flag(point: Point) -> str:
     if point.centre is None:
         return ""
     lost = point.never or set(point.outcomes) - _HARMLESS
-    return ("?" if point.unproven else "") + ("!" if lost else "")
+    return ("?" if point.unproven else "") + ("!" if lost else "") + "‡" * point.heavy_tail

@@ -15,7 +15,7 @@ from chargesweep.sweeps.sites import settled_by
 from chargesweep.sweeps.spec import PARAMETERS
 from chargesweep_web.api.endpoints import Query
 from chargesweep_web.context import database
-from chargesweep_web.pages.choices import Choices, choices_for
+from chargesweep_web.pages.choices import Choices, choices_for, with_opening_centre
 from chargesweep_web.pages.comparison_plots import comparison_plots
 from chargesweep_web.pages.formats import toml_text
 from chargesweep_web.pages.paging import asked
@@ -98,7 +98,7 @@ def _both_curves(choices: Choices, companion: Companion) -> list[Curves]:
     views = [choices.view]
     if choices.view.metric != "runtime_s":
         changes = {"metric": "runtime_s", "log_y": companion.log_runtime}
-        views.append(choices.view.model_copy(update=changes))
+        views.append(with_opening_centre(choices.view.model_copy(update=changes)))
     return [curves_of(choices.sweeps, view) for view in views]
 
 

@@ -39,7 +39,7 @@ class LineChart extends HTMLElement {
     }
     const levels = plot.level === undefined || empty ? [] : [plot.level];
     return {
-      data: plot.traces.map((trace) => scatter(trace, plot)),
+      data: [...plot.traces.map((trace) => scatter(trace, plot)), ...plot.traces.flatMap(rings)],
       layout: {
         xaxis: scaled(plot.x, plot.traces.flatMap((trace) => trace.x)),
         yaxis: {
@@ -114,6 +114,13 @@ function scatter(trace, plot) {
   };
 }
 
+function rings(trace) {
+  if (!trace.ringed) return [];
+  const [x, y] = [trace.x, trace.y].map((values) => trace.ringed.map((index) => values[index]));
+  const marker = { color: inkOf(trace), symbol: "circle-open", size: 18, line: { width: 1.5 } };
+  return { type: "scatter", name: plain(`${trace.label}: lost deployments`), x, y, mode: "markers", marker, hoverinfo: "skip" };
+}
+
 function bars(centres, lows, highs, log, ink, step) {
   if (!lows) return { visible: false };
   const gap = (from, to) => (from === null || to === null ? null : to - from);
@@ -137,7 +144,7 @@ function infinities(trace, scale) {
     text: "∞",
     showarrow: false,
     font: { color: inkOf(trace), size: 18 },
-    hovertext: plain(`${trace.label}\nnever full`),
+    hovertext: plain(`${trace.label}\nnever full, or not solved`),
   }));
 }
 

@@ -114,8 +114,14 @@ document.addEventListener("query", ({ target: form, detail: { query, field } }) 
     const stale = name === "baseline" && field?.name === "overlay";
     if (!form.elements[name] && present.has(name) && !stale) query.set(name, present.get(name));
   }
+  // The statistic follows the metric until it is chosen.
+  const { centre } = form.elements;
+  if (field !== centre && centre.selectedOptions[0].defaultSelected) {
+    if (present.has("centre") && !document.getElementById("problem")) query.set("centre", present.get("centre"));
+    else query.delete("centre");
+  }
   if (form.elements.log_runtime?.checked === false) query.set("log_runtime", "false");
-  for (const [name, usual] of Object.entries({ metric: "periods", centre: "mean", log_runtime: "true" })) {
+  for (const [name, usual] of Object.entries({ metric: "periods", log_runtime: "true" })) {
     query.delete(name, usual);
   }
 });
