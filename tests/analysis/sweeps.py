@@ -9,9 +9,11 @@ from chargesweep.analysis.curves import NamedResults
 from chargesweep.model.parameters import Parameter
 from chargesweep.model.result import CODES, STATUSES, Status
 from chargesweep.solving.base import Description
+from chargesweep.solving.registry import built_in_descriptions, installed
 from chargesweep.sweeps.metrics import METRICS
 from chargesweep.sweeps.outcomes import Results, Run
 from chargesweep.sweeps.planning import plan_of
+from chargesweep.sweeps.running import run_one
 from chargesweep.sweeps.spec import spec_from
 
 _STEPS = {"phase_steps": Parameter("phase_steps", "integer", 32)}
@@ -55,6 +57,18 @@ def sweep(algorithms=("round-pick", "weight-greedy"), id=1, **spec):
     status = np.full(shape, CODES[Status.SOLVED], np.int8)
     results = Results(plan, status, values, np.ones(shape, np.int32), {1: "Alpha"})
     return NamedResults(id, spec.get("name", "A sweep"), results)
+
+
+def computed(algorithms, **spec):
+    """A sweep of real runs, made in this process."""
+    plan = plan_of(spec_from({"algorithms": algorithms, **spec}), built_in_descriptions())
+    shape = (plan.repetitions, plan.points, len(plan.algorithms))
+    schedulers = [installed().find(each.name) for each in plan.algorithms]
+    outcomes = [run_one(plan, at, schedulers[plan.locate(at)[2]]) for at in range(plan.total)]
+    status = np.array([CODES[each.status] for each in outcomes], np.int8).reshape(shape)
+    table = np.array([each.values for each in outcomes], float).T.reshape(-1, *shape)
+    values = dict(zip(METRICS, table, strict=True))
+    return NamedResults(1, "Real", Results(plan, status, values, np.ones(shape, np.int32)))
 
 
 def end(named, where, status):

@@ -49,6 +49,10 @@ def t_interval(sample):
     return list(stats.t.interval(0.95, len(sample) - 1, np.mean(sample), stats.sem(sample)))
 
 
+def geometric_interval(sample):
+    return [each if each is None else np.exp(each) for each in t_interval(np.log(sample))]
+
+
 def median_interval(sample):
     ends = stats.quantile_test(sample).confidence_interval(0.95)
     return [None if np.isnan(each) else each for each in ends]
@@ -58,6 +62,7 @@ def median_interval(sample):
 def test_centres_and_intervals(named, metric):
     table = solved_in_csv(named, metric)
     methods = {"mean": (np.mean, t_interval), "median": (np.median, median_interval)}
+    methods["geometric"] = stats.gmean, geometric_interval
     for centre, (middle, interval) in methods.items():
         (panel,) = curves([named], View(metric=metric, centre=centre)).panels
         assert [len(series.points) for series in panel.series] == [2, 2, 2]
@@ -80,10 +85,7 @@ def test_ratios_counts_and_tests(named, metric):
         ours, theirs = np.array([(own[each], base[each]) for each in own.keys() & base.keys()]).T
         counts = sum(ours < theirs), sum(ours == theirs), sum(ours > theirs)
         assert (pair.wins, pair.ties, pair.losses) == counts
-        ends = [
-            each if each is None else np.exp(each) for each in t_interval(np.log(ours / theirs))
-        ]
-        expected = [stats.gmean(ours / theirs), *ends]
+        expected = [stats.gmean(ours / theirs), *geometric_interval(ours / theirs)]
         assert [pair.ratio, pair.low, pair.high] == pytest.approx(expected)
         p_values.append(stats.wilcoxon(ours, theirs).pvalue if any(ours != theirs) else 1.0)
         assert pair.p_value == pytest.approx(p_values[-1], rel=1e-9, abs=0)

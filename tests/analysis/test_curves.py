@@ -88,7 +88,7 @@ def test_too_much_to_draw_is_refused_with_a_way_out():
     assert curves(wide, View(x="chargers")).fixed == {"sensors": 1}
 
 
-def test_a_timeout_flatters_nobody():
+def test_a_timeout_takes_its_deployment_from_every_mark():
     named = sweep(repetitions=4)
     named.results.values["periods"][:, 0] = [[10, 9], [12, 11], [11, 10], [90, 80]]
     end(named, np.s_[3, 0, 1], Status.TIMEOUT)

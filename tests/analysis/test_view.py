@@ -16,7 +16,7 @@ views = st.builds(
     facet=st.none() | texts,
     at=st.dictionaries(texts, texts, max_size=2),
     algorithms=st.lists(texts, unique=True, max_size=3).map(tuple),
-    centre=st.sampled_from(["mean", "median"]),
+    centre=st.sampled_from(["mean", "median", "geometric", "median-all"]),
     log_x=st.booleans(),
     log_y=st.booleans(),
     floor=st.booleans(),

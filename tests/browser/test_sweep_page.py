@@ -1,7 +1,8 @@
 from contextlib import closing
-from statistics import mean, median
+from statistics import median
 from urllib.parse import parse_qs, urlsplit
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 from scipy import stats
@@ -33,7 +34,7 @@ def test_one_click_on_an_empty_dashboard_draws_both_charts(visiting, tmp_path):
         for chart in ("#metric-0", "#runtime-0"):
             expect(page.locator(f"{chart} .point")).to_have_count(4 * 5)
             expect(page.locator(f"{chart} .errorbar path")).to_have_count(4 * 5)
-        expect(page.get_by_text("Means over n = 50 deployments")).to_be_visible()
+        expect(page.get_by_text("Geometric means over n = 50 deployments")).to_be_visible()
         visit.audit()
         assert not visit.faults
 
@@ -56,15 +57,50 @@ def test_the_form_leads_to_charts_that_match_the_runs_csv(visit):
     page.get_by_role("button", name="Start the sweep").click()
     expect(page.locator("#status")).to_have_text("finished")
     runs = visit.downloaded_runs()
-    for chart, metric in (("#metric-0", "periods"), ("#runtime-0", "runtime_s")):
-        traces = visit.traces(chart)
-        assert list(traces) == ["round-pick", "weight-greedy", "random"]
-        for name, trace in traces.items():
-            samples = [values(runs, metric, algorithm=name, chargers=x) for x in ("8", "12", "16")]
-            halves = [stats.t.ppf(0.975, 5) * stats.sem(sample) for sample in samples]
-            assert trace["x"] == [8, 12, 16]
-            assert trace["y"] == pytest.approx(list(map(mean, samples)))
-            assert trace["error_y"]["array"] == pytest.approx(halves)
+    for centre, there, back in (("geometric", np.log, np.exp), ("mean", np.array, np.array)):
+        if centre == "mean":
+            page.get_by_label("Statistic").select_option("mean")
+            expect(page.get_by_text("assume a light tail")).to_be_visible()
+        for chart, metric in (("#metric-0", "periods"), ("#runtime-0", "runtime_s")):
+            xs, names = ("8", "12", "16"), ["round-pick", "weight-greedy", "random"]
+            samples = there(
+                [[values(runs, metric, algorithm=a, chargers=x) for x in xs] for a in names]
+            )
+            means = samples.mean(axis=2)
+            highs = back(means + stats.t.ppf(0.975, 5) * stats.sem(samples, axis=2))
+            traces = visit.traces(chart)
+            assert list(traces) == names
+            top = visit.axis(chart, "yaxis")["range"][1]
+            top = top if metric == "periods" else 10**top
+            for trace, y, high in zip(traces.values(), back(means), highs, strict=True):
+                assert trace["x"] == [8, 12, 16]
+                assert trace["y"] == pytest.approx(y)
+                assert trace["error_y"]["array"] == pytest.approx(np.minimum(high, top) - y)
+
+
+def test_the_statistic_follows_the_metric_until_chosen_and_lost_deployments_are_ringed(visit):
+    fixed = {"interference": "in-range", "position_error_m": 0.01, "sensors": 10}
+    spec = {"algorithms": ["weight-greedy"], "fixed": fixed, "vary": {"power_w": [2.5, 4]}}
+    page, sweep_id = visit.page, visit.finished(name="Weak", repetitions=12, **spec)
+    visit.open(f"/sweeps/{sweep_id}")
+    statistic, metric = page.get_by_label("Statistic"), page.locator("[name=metric]")
+    expect(statistic).to_have_value("geometric")
+    assert visit.traces("#metric-0")["weight-greedy: lost deployments"]["x"] == [2.5]
+    expect(page.locator("#figure-metric-0")).to_contain_text("lost deployments")
+    assert "centre=geometric" in page.locator("#card-metric .menu a").first.get_attribute("href")
+    metric.select_option("share_full")
+    expect(statistic).to_have_value("mean")
+    expect(page.locator("#card-runtime")).to_contain_text("Geometric means over")
+    metric.select_option("periods")
+    expect(statistic).to_have_value("geometric")
+    statistic.select_option("mean")
+    expect(page.locator("#card-metric th").nth(2)).to_have_text("Mean")
+    metric.select_option("radiated_j")
+    expect(page.locator("#card-metric h2")).to_contain_text("Energy radiated")
+    expect(statistic).to_have_value("mean")
+    statistic.select_option("median-all")
+    expect(page.get_by_text("Unsolved runs rank worst")).to_be_visible()
+    expect(page.locator("#figure-metric-0")).not_to_contain_text("lost deployments")
 
 
 def test_the_view_lives_in_the_address(visit):

@@ -51,6 +51,14 @@ def test_the_table_agrees_with_the_csv_and_a_second_run_computes_nothing(local, 
     remote = environment(home=tmp_path / "unused", url=local.url)
     again = run("run", spec, env=remote)
     assert (again.stdout, "0 computed, 72 reused" in again.stderr) == (first.stdout, True)
+    assert "assume a light tail" in first.stderr
+    settings = {"CHARGESWEEP_URL": local.url}
+    other = CliRunner(env=settings).invoke(main, ["run", str(spec), "--centre", "geometric"])
+    assert "Geometric means are over" in other.stderr
+    for cell, line in enumerate(other.stdout.splitlines()[1:]):
+        mean = statistics.geometric_mean(int(each["periods"]) for each in runs[cell::24])
+        assert float(line.split()[4]) == pytest.approx(mean, abs=0.005)
+    assert cell == 23
 
 
 def test_a_sweep_with_errors_shows_what_they_do(local, tmp_path):

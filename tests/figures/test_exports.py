@@ -50,7 +50,14 @@ def tiny_and_dense():
     return [named], View(metric="runtime_s")
 
 
-CASES = [hostile, paper, nothing_yet, tiny_and_dense]
+def doubtful():
+    named = sweep(vary={"chargers": [4, 8, 12]})
+    end(named, np.s_[:6, 0, 0], Status.TIMEOUT)
+    named.results.values["periods"][0, 1, 1] = 60
+    return [named], View()
+
+
+CASES = [hostile, paper, nothing_yet, tiny_and_dense, doubtful]
 
 
 def written(name, case):
@@ -167,3 +174,36 @@ def test_csv_states_held_axes_and_floors_and_guards_formulas():
 def test_an_unknown_export_suggests_one():
     with pytest.raises(NotFoundError, match=r"Did you mean 'figure\.pdf'"):
         export_named("figure.pfd")
+
+
+def test_doubtful_marks_are_drawn_differently_in_every_export():
+    (named,), _ = doubtful()
+    ringed, heavy = curves(*doubtful()).panels[0].series[1].points[:2]
+    figure = draw(curves(*doubtful()))
+    keys = [text.get_text() for text in figure.legends[0].get_texts()][2:]
+    assert keys == ["lost deployments", "heavy tail"]
+    signs = [line.get_xydata().tolist() for line in figure.axes[0].lines if line.zorder == 4]
+    assert signs[1:] == [[[4, ringed.centre]], [[8, heavy.centre]]]
+    source, table = (written(name, doubtful).decode() for name in ("figure.tex", "table.tex"))
+    assert f"(axis cs:4,{ringed.centre:.9g}) circle" in source
+    assert f"(axis cs:8,{heavy.centre:.9g}) node" in source
+    assert (table.count(r"\circ}"), table.count(r"\ddagger}")) == (2, 1)
+    rows = read_csv(written("curves.csv", doubtful))
+    assert list(rows[0])[-4:] == ["sweep", "lost_deployments", "ranked_worst", "heavy_tail"]
+    assert [row["lost_deployments"] for row in rows] == ["6", "0", "0"] * 2
+    assert [row["heavy_tail"] for row in rows].index("true") == 4
+    row = read_csv(EXPORTS["curves.csv"].write([named], View(centre="median-all")))[0]
+    assert [row[key] for key in ("statistic", "centre", "ranked_worst")] == [
+        "median-all",
+        "inf",
+        "6",
+    ]
+    assert len(draw(curves(*paper())).legends[0].get_texts()) == 4
+
+
+def test_a_geometric_interval_of_two_runs_does_not_flatten_the_chart():
+    named = sweep(["random"], repetitions=2)
+    named.results.values["periods"][:, 0, 0] = 10, 40
+    chart = curves([named], View(centre="geometric"))
+    assert chart.panels[0].series[0].points[0].high > 10_000
+    assert 20 < draw(chart).axes[0].get_ylim()[1] < 100

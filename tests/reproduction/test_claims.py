@@ -2,68 +2,21 @@
 
 import csv
 import io
-import math
 
 import numpy as np
 import pytest
-from pyarrow.parquet import read_table
 
-from chargesweep.figures.run_table import runs_parquet
 from chargesweep.model.result import Status
 from chargesweep.reproduction.claims import CLAIMS, findings_of
-from chargesweep.reproduction.experiments import specs
 from chargesweep.reproduction.report import claims_csv, claims_markdown
 from chargesweep.reproduction.rules import Verdict
-from chargesweep.solving.registry import built_in_descriptions
-from chargesweep.sweeps.metrics import METRICS
-from chargesweep.sweeps.outcomes import Run
-from chargesweep.sweeps.planning import plan_of
+from tests.reproduction.worlds import tables
 
 HOLDS, FAILS, INCONCLUSIVE = Verdict
 SIX = "round-pick stays within 6 times the optimum"
 BEATS = "round-pick beats random"
 AS_GOOD = "genetic is as good as optimal"
-
-
-def made_up(algorithm, at, truth):
-    """A world in which the paper is right if ``truth`` is 1, and wrong throughout if it is -1."""
-    size = at["sensors"] * at["capacity_mj"] / at["chargers"] / 16
-    optimum = 500 * (size * (at["period_s"] / 20) ** 0.2) ** truth * 20 / at["period_s"]
-    drift = (at["chargers"] * at["sensors"] / 40) ** (0.03 * truth)
-    factor = {
-        "exact": 1,
-        "genetic": 1.01 if truth > 0 else 1.5,
-        "round-pick": drift * (1 if truth > 0 else 8),
-        "random": 3,
-        "weight-greedy": (32 / at.get("phase_steps", 32)) ** (0.05 * truth),
-        "random-round-pick": 2.0**truth,
-        "fast-pick": 1.9 if truth > 0 else 2.1,
-    }[algorithm]
-    explodes = algorithm == ("genetic" if truth > 0 else "round-pick")
-    periods = math.ceil(optimum * factor)
-    return {
-        "periods": periods,
-        "lower_bound": math.ceil(optimum),
-        "charging_time_s": periods * at["period_s"],
-        "cpu_s": 2.0 ** at["chargers"] if explodes else at["chargers"] ** 3.0,
-    }
-
-
-def tables(change=lambda algorithm, at, repetition, values: Status.SOLVED):
-    """The paper is right under `full` and wrong under `in-range`. ``change`` gives the status."""
-    found = {}
-    for name, spec in specs(quick=True).items():
-        plan, runs = plan_of(spec, built_in_descriptions()), []
-        for position in range(plan.total):
-            repetition, point, column = plan.locate(position)
-            algorithm, at = plan.algorithms[column].label, plan.base | plan.point(point)
-            values = made_up(algorithm, at, 1 if at["interference"] == "full" else -1)
-            status = change(algorithm, at, repetition, values)
-            values = values if status == Status.SOLVED else {}
-            runs.append(Run(position, status, values=tuple(map(values.get, METRICS))))
-        content = io.BytesIO(b"".join(runs_parquet(plan, runs)))
-        found[name] = read_table(content, use_threads=False).to_pydict()
-    return found
+TWICE = "fast-pick stays within twice the optimum"
 
 
 def under_full(*change):
@@ -131,10 +84,30 @@ def test_a_stalled_baseline_is_beaten_but_a_missing_optimum_proves_nothing():
     assert under_full(once("exact", Status.OUT_OF_MEMORY))[SIX].verdict == INCONCLUSIVE
 
 
+@pytest.mark.parametrize(
+    ("fast", "shortest", "bound", "verdict", "remark"),
+    [
+        (9, 4, 1, FAILS, "50 counterexamples; the worst is repetition 0 at chargers = 2"),
+        (8, 4, 1, INCONCLUSIVE, "50 undecided"),
+        (8, 9, 4, HOLDS, ""),
+    ],
+)
+def test_only_a_shorter_schedule_refutes_a_factor(fast, shortest, bound, verdict, remark):
+    def change(algorithm, at, repetition, values):
+        values["lower_bound"] = bound
+        values["periods"] = {"fast-pick": fast, "round-pick": 3 * fast}.get(algorithm, shortest)
+        return Status.SOLVED
+
+    results = under_full(change)
+    assert (results[TWICE].verdict, results[TWICE].remark) == (verdict, remark)
+    assert results[SIX].verdict == verdict
+
+
 def test_the_markdown_and_the_csv_say_the_same():
     findings = findings_of(tables())
     rows = list(csv.DictReader(io.StringIO(b"".join(claims_csv(findings)).decode())))
-    lines = [line for line in claims_markdown(findings, False).splitlines() if line[:1] == "|"]
+    each_reading = claims_markdown(findings, False).partition("## Under each reading")[2]
+    lines = [line for line in each_reading.splitlines() if line[:1] == "|"]
     assert len(rows) == 2 * len(CLAIMS)
     for row, line in zip(rows, lines[2:], strict=True):
         claim, model, verdict, effect, interval, n, rule, _ = line[2:-2].split(" | ")

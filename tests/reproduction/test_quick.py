@@ -45,7 +45,9 @@ def test_it_resumes_and_writes_claims_that_follow_from_its_runs(installed, tmp_p
     assert any(run["reused"] == "true" for run in own)
 
     claims = rows_of(out / "claims.csv")
-    assert len(claims) == len(done.stdout.splitlines()) - 1 == 2 * len(CLAIMS)
+    assert len(claims) == 2 * (len(done.stdout.splitlines()) - 1) == 2 * len(CLAIMS)
+    assert "provisional" in done.stderr
+    assert "does not hold" not in done.stdout
     assert "quick reproduction" in (out / "claims.md").read_text(encoding="utf-8")
     logs = {"4": [], "16": []}
     for run in runs["figure-10-chargers"]:

@@ -141,7 +141,7 @@ def _notes(selection: Selection, pairs: list[Pair]) -> Iterator[Note]:
         text = "Not finished: these results will change, and quick runs arrive first."
         yield Note(text=text, warning=True)
     if any(pair.n and pair.lost_deployments for pair in pairs):
-        text = "Ratios and tests leave out unsolved runs, which can flatter whoever left them so."
+        text = "Ratios and tests leave out unsolved runs, which can flatter an algorithm."
         yield Note(text=f"{text} The profiles count them.", warning=True)
     pooled = selection.grid.x if selection.grid.width > 1 else None
     yield Note(

@@ -10,10 +10,10 @@ from chargesweep.cli.sweep_table import tally, unsolved_reasons
 from chargesweep.client.api import Client, Sweep
 from chargesweep.errors import ChargesweepError
 from chargesweep.reproduction.claims import Finding
+from chargesweep.reproduction.conclusions import CONCLUSIONS, conclusions_of
 from chargesweep.reproduction.experiments import QUICK_REPETITIONS, specs
 from chargesweep.reproduction.folder import prepare, write
 from chargesweep.reproduction.report import summary
-from chargesweep.reproduction.rules import Verdict
 
 
 @click.command("reproduce")
@@ -28,7 +28,7 @@ from chargesweep.reproduction.rules import Verdict
 @click.option(
     "--quick",
     is_flag=True,
-    help=f"Only {QUICK_REPETITIONS} repetitions, and less time for proofs: wider intervals.",
+    help=f"Only {QUICK_REPETITIONS} repetitions, one seed and two readings: a first look.",
 )
 @workers_option
 def reproduce_command(out: Path, quick: bool, workers: int) -> None:
@@ -47,9 +47,11 @@ def reproduce_command(out: Path, quick: bool, workers: int) -> None:
 
     sweeps, findings = run_to_end(list(chosen.values()), collect, workers)
     click.echo(summary(findings))
-    counts = Counter(finding.result.verdict for finding in findings)
-    verdicts = "; ".join(f"{verdict}: {counts[verdict]}" for verdict in Verdict)
+    counts = Counter(each.verdict for each in conclusions_of(findings))
+    verdicts = "; ".join(f"{verdict}: {counts[verdict]}" for verdict in CONCLUSIONS)
     click.echo(f"{verdicts.capitalize()}. The rules are in {out / 'claims.md'}.", err=True)
+    if quick:
+        click.echo("These verdicts are provisional: run it without --quick to cite them.", err=True)
     broken = [each for each in sweeps if each["status"] == "cancelled" or each["runs"]["failed"]]
     if broken:
         raise ChargesweepError(

@@ -2,11 +2,18 @@
 
 from dataclasses import dataclass
 
+from chargesweep.reproduction.readings import PARTITIONED, PARTITIONS, THRESHOLDS_UW, label_of
 from chargesweep.sweeps.spec import Spec
 from chargesweep.sweeps.spec_files import preset
 
 QUICK_REPETITIONS = 10
-_QUICK_PROOF_S = 0.5
+SEEDS = (1, 2, 3, 4)
+"""A verdict must be the same on each, and on all together: four times the repetitions."""
+_QUICK_PROOF_S, _PROOF_S = 0.1, 0.5
+_PROOF_REPETITIONS = 25
+"""For each seed, in the sweeps with `exact` and `genetic`, which take most of the time."""
+_NO_PARTITIONS = ("figure-11-phase-step",)
+"""No claim reads their partitioned schedulers."""
 
 
 @dataclass(frozen=True)
@@ -37,12 +44,40 @@ PRESETS = tuple(dict.fromkeys(figure.preset for figure in FIGURES))
 
 
 def specs(quick: bool) -> dict[str, Spec]:
-    """By preset. The quick ones keep every point, so that the same rules apply to them."""
-    return {name: _shortened(preset(name)) if quick else preset(name) for name in PRESETS}
+    """By ``sweep_name``. The quick ones keep every point, but add no seed and no reading."""
+    if quick:
+        return {name: _shortened(preset(name)) for name in PRESETS}
+    return {sweep_name(name, seed): _widened(name, seed) for seed in SEEDS for name in PRESETS}
+
+
+def sweep_name(name: str, seed: int) -> str:
+    """A preset's sweep on one seed. The first has the preset's own name."""
+    return name if seed == SEEDS[0] else f"{name}-seed-{seed}"
 
 
 def _shortened(spec: Spec) -> Spec:
     changes = {"name": f"{spec.name} (quick)", "repetitions": QUICK_REPETITIONS}
     if "time_limit_s" in spec.fixed:
         changes["fixed"] = spec.fixed | {"time_limit_s": _QUICK_PROOF_S}
+    return spec.model_copy(update=changes)
+
+
+def _widened(name: str, seed: int) -> Spec:
+    """The preset under every reading."""
+    spec = preset(name)
+    variants = [
+        {"name": algorithm, "label": label_of(algorithm, partition), **options}
+        for algorithm in PARTITIONED
+        for partition, options in PARTITIONS.items()
+        if options and algorithm in spec.algorithms and name not in _NO_PARTITIONS
+    ]
+    changes = {
+        "name": f"{spec.name} (seed {seed})",
+        "seed": seed,
+        "algorithms": [*spec.algorithms, *variants],
+        "vary": spec.vary | {"threshold_uw": list(THRESHOLDS_UW.values())},
+    }
+    if "time_limit_s" in spec.fixed:
+        changes["fixed"] = spec.fixed | {"time_limit_s": _PROOF_S}
+        changes["repetitions"] = _PROOF_REPETITIONS
     return spec.model_copy(update=changes)

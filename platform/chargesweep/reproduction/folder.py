@@ -10,6 +10,8 @@ from chargesweep.errors import InputError
 from chargesweep.reproduction.claims import Finding, findings_of
 from chargesweep.reproduction.experiments import FIGURES, Figure
 from chargesweep.reproduction.report import claims_csv, claims_markdown
+from chargesweep.reproduction.spans import arrays_of
+from chargesweep.sweeps.spec_files import preset
 
 
 def prepare(out: Path) -> None:
@@ -26,7 +28,7 @@ def prepare(out: Path) -> None:
 
 
 def write(client: Client, sweeps: Mapping[str, Sweep], out: Path, quick: bool) -> list[Finding]:
-    """``sweeps`` is by preset."""
+    """``sweeps`` has the keys of ``experiments.specs``."""
     # Imported late: --help need not load matplotlib.
     from chargesweep.figures.canvas import render
     from chargesweep.figures.drawing import draw
@@ -34,7 +36,8 @@ def write(client: Client, sweeps: Mapping[str, Sweep], out: Path, quick: bool) -
     for name, sweep in sweeps.items():
         client.export(sweep, out / "runs" / f"{name}.csv", "runs.csv")
         client.export(sweep, out / "runs" / f"{name}.toml", "spec.toml")
-    findings = findings_of({name: client.results(sweep) for name, sweep in sweeps.items()})
+    tables = {name: arrays_of(client.results(sweep)) for name, sweep in sweeps.items()}
+    findings = findings_of(tables)
     save([claims_markdown(findings, quick).encode()], out / "claims.md")
     save(claims_csv(findings), out / "claims.csv")
     for figure in FIGURES:
@@ -45,8 +48,10 @@ def write(client: Client, sweeps: Mapping[str, Sweep], out: Path, quick: bool) -
 
 
 def _curves(client: Client, sweep: Sweep, figure: Figure) -> Curves:
+    """On the first seed, and under the default reading of all but the interference."""
     view = {name: getattr(figure, name) for name in ("metric", "log_x", "log_y", "floor")}
-    curves = Curves.model_validate(client.curves(sweep, facet="interference", **view))
+    view |= {"facet": "interference", "algorithm": preset(figure.preset).algorithms}
+    curves = Curves.model_validate(client.curves(sweep, centre="geometric", **view))
     points = (point for panel in curves.panels for each in panel.series for point in each.points)
     if figure.metric == "cpu_s" and any(point.unproven for point in points):
         text = "Those hit their time limit: proofs take longer than is drawn."

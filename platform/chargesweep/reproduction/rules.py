@@ -1,8 +1,9 @@
 """How ratios become verdicts. docs/reproduction.md states the same rules."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from itertools import pairwise
 
@@ -107,10 +108,25 @@ def always(curve: Curve, most: float) -> Result:
     if verdict == Verdict.FAILS:
         point, repetition = np.unravel_index(low.argmax(), low.shape)
         broken = counted(sum(not limit.met_by(each) for each in low.flat), "counterexample")
-        remark = f"{broken}; the worst is repetition {repetition} at {points[point]}"
+        worst_one = curve[points[point]].repetition(int(repetition))
+        remark = f"{broken}; the worst is {worst_one} at {points[point]}"
+    ends = zip(low.flat, high.flat, strict=True)
+    if undecided := sum(limit.judge(*each) == Verdict.INCONCLUSIVE for each in ends):
+        remark = "; ".join(filter(None, [remark, f"{undecided:,} undecided"]))
     worst, runs = _ratios(low.max(), high.max()), pooled(list(curve.values()))
     counts = len(runs.unproven), len(runs.unsolved)
     return Result(verdict, f"worst {limit}", worst, worst, low.size, *counts, remark)
+
+
+def stable(together: Result, by_seed: Sequence[Result]) -> Result:
+    """The result of all seeds together. Its verdict stands only if each seed alone gives it too."""
+    verdicts = Counter(result.verdict for result in by_seed)
+    if set(verdicts) == {together.verdict}:
+        return together
+    alone = ", ".join(f"{each} on {counted(verdicts[each], 'seed')}" for each in sorted(verdicts))
+    remark = f"unstable: {alone}, {together.verdict} on all together"
+    remark = "; ".join(filter(None, [remark, together.remark]))
+    return replace(together, verdict=Verdict.INCONCLUSIVE, remark=remark)
 
 
 def _interval(span: Span, alpha: float) -> tuple[float, float]:

@@ -115,7 +115,7 @@ function scatter(trace, plot) {
 }
 
 function rings(trace) {
-  if (!trace.ringed) return [];
+  if (!trace.ringed?.length) return [];
   const [x, y] = [trace.x, trace.y].map((values) => trace.ringed.map((index) => values[index]));
   const marker = { color: inkOf(trace), symbol: "circle-open", size: 18, line: { width: 1.5 } };
   return { type: "scatter", name: plain(`${trace.label}: lost deployments`), x, y, mode: "markers", marker, hoverinfo: "skip" };
