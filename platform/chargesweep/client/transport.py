@@ -7,6 +7,7 @@ from typing import Any
 
 import httpx
 
+from chargesweep.client import ending
 from chargesweep.client.terminal import plain
 from chargesweep.errors import (
     ChargesweepError,
@@ -44,7 +45,8 @@ class Transport:
         self.url = str(bare).rstrip("/").removesuffix("/api/v1")
         self._http = httpx.Client(
             base_url=f"{self.url}/api/v1",
-            headers={"Authorization": f"Bearer {token}"} if token else {},
+            headers={ending.HEADER: "sha256"}
+            | ({"Authorization": f"Bearer {token}"} if token else {}),
             auth=(given.username, given.password) if given.userinfo and not token else None,
             limits=_LIMITS,
             # A transport of one's own takes no proxy from the environment.
@@ -73,7 +75,13 @@ class Transport:
         with self._answer("GET", path, query, None, _TIMEOUT_S) as response:
             if "Content-Disposition" not in response.headers:
                 raise self._foreign(response)
-            yield from response.iter_bytes()
+            # A server of the first release sends no checksum.
+            announced = ending.ANNOUNCEMENT in response.headers["Content-Disposition"]
+            chunks = response.iter_bytes()
+            try:
+                yield from ending.checked(chunks) if announced else chunks
+            except httpx.RequestError:
+                raise UnavailableError(ending.CUT_SHORT) from None
 
     @contextmanager
     def _answer(

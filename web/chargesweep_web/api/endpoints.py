@@ -14,6 +14,7 @@ from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
 from werkzeug.exceptions import RequestEntityTooLarge, UnsupportedMediaType
 
 from chargesweep.analysis.view import QUERY_PARAMETERS, QueryParameter
+from chargesweep.client import ending
 from chargesweep.errors import InputError, unknown
 from chargesweep.files.formats.documents import parse_json
 from chargesweep.limits import MAX_BYTES
@@ -108,13 +109,18 @@ def checked(model: type[_Model], data: object) -> _Model:
 
 def download(content: bytes | str | Iterable[bytes], media_type: str, name: str) -> Response:
     """A file to save, streamed if it is an iterator. Its name may hold any text of a user's."""
-    stem, dot, ending = name.rpartition(".")
-    name = (re.sub(r"[\W_]+", "-", stem)[:60].strip("-") or "sweep") + dot + ending
+    stem, dot, suffix = name.rpartition(".")
+    name = (re.sub(r"[\W_]+", "-", stem)[:60].strip("-") or "sweep") + dot + suffix
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
     plain = re.sub(r"[^\w.]+", "-", plain).lstrip("-")
+    announcement = ending.ANNOUNCEMENT if ending.HEADER in request.headers else ""
+    if announcement:
+        content = content.encode() if isinstance(content, str) else content
+        content = ending.with_checksum([content] if isinstance(content, bytes) else content)
     response = Response(content, content_type=media_type)
+    response.vary.add(ending.HEADER)
     response.headers["Content-Disposition"] = (
-        f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(name)}"
+        f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(name)}{announcement}"
     )
     return response
 
