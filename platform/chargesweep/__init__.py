@@ -12,6 +12,7 @@ from chargesweep.version import __version__
 if TYPE_CHECKING:
     from chargesweep.client.api import Client
     from chargesweep.errors import ChargesweepError, Declined, InputError, Stalled
+    from chargesweep.files.harvesters import read_harvester
     from chargesweep.files.instances import read_instance
     from chargesweep.files.positions import read_positions
     from chargesweep.model.deployments import generate
@@ -42,6 +43,7 @@ __all__ = [
     "Stalled",
     "__version__",
     "generate",
+    "read_harvester",
     "read_instance",
     "read_positions",
     "scheduler",
@@ -64,6 +66,7 @@ _MODULES = {
     "Schedule": "model.schedule",
     "Stalled": "solving.base",
     "generate": "model.deployments",
+    "read_harvester": "files.harvesters",
     "read_instance": "files.instances",
     "read_positions": "files.positions",
     "scheduler": "solving.base",

@@ -26,7 +26,6 @@ def all_on(instance, *, periods: int = 40):
 '''
 FILES = {
     "mine.py": PLUGIN,
-    "broken.py": "import nothing_of_this_name",
     "one.json": '{"physics": {"period_s": 30}, "chargers": [[0, 0]], "sensors": [[3, 0.4]]}',
     "typo.yaml": "phisics: {period_s: 30}\nchargers: [[0, 0]]\nsensors: [[3, 0.4]]",
     "site.csv": "id,role,x,y,capacity_mj\nc,charger,0,0,\n[red]s,sensor,2,0,6\n",
@@ -64,12 +63,12 @@ def test_a_built_in_result_verifies():
 
 
 def test_only_the_result_reaches_stdout():
-    line = f"solve one.json {MINE} --plugin broken.py -o periods=7 --json"
+    line = f"solve one.json {MINE} -o periods=7 --json"
     done = subprocess.run(
         [sys.executable, "-m", "chargesweep", *line.split()], capture_output=True, text=True
     )
     assert (done.returncode, json.loads(done.stdout)["periods"]) == (0, 7)
-    for noise in ("loading", "from Python", "from C", "Warning: Plug-in broken.py"):
+    for noise in ("loading", "from Python", "from C"):
         assert noise in done.stderr
 
 

@@ -25,7 +25,8 @@ columns_option = click.option(
     "--columns",
     metavar="LIST",
     help="What a position file's columns hold: in order (id,x,y; - skips one), or by name or "
-    "number (x=east,y=north).",
+    "number (x=east,y=north). Also from=SHEET, skip=LINES, where COLUMN=VALUE, decimal=comma, "
+    "origin=LAT/LON and shift=X/Y.",
 )
 scale_option = click.option(
     "--scale",

@@ -18,8 +18,8 @@ from chargesweep.model.nodes import Role
 def positions_command(file: Path, columns: str | None, scale: float, role: Role | None) -> None:
     """Print the points in FILE as CSV, in metres.
 
-    FILE is CSV, TSV or space-separated text, xlsx, JSON, YAML, MATLAB .mat, TSPLIB, a Cooja
-    simulation or an ns-2 scenario.
+    FILE is CSV, TSV or space-separated text, xlsx, JSON, YAML, MATLAB .mat, NumPy .npy or .npz,
+    TSPLIB, a Cooja simulation, an ns-2 scenario or an OMNeT++ configuration.
     """
     points = read_positions(file, role=role, columns=columns, scale=scale).points
     rows = (",".join(repr(value).removesuffix(".0") for value in row) for row in points.tolist())

@@ -19,8 +19,10 @@ from chargesweep.cli.options import (
 from chargesweep.cli.stdout_guard import printing_to_stderr
 from chargesweep.errors import ChargesweepError, InputError, quoted, unknown
 from chargesweep.files.assembly import Source, assemble
+from chargesweep.files.formats.advice import advising
 from chargesweep.files.harvesters import read_harvester
 from chargesweep.model.deployments import Draw, Site
+from chargesweep.model.harvester import Harvester
 from chargesweep.model.instance import Instance
 from chargesweep.model.parameters import Parameter, parameters_of, resolve
 from chargesweep.model.physics import Physics
@@ -50,7 +52,14 @@ _STEPS_SHOWN = 20
 @scale_option
 @click.option("--charger-columns", metavar="LIST", help="--columns for the chargers alone.")
 @click.option("--charger-scale", type=float, metavar="FACTOR", help="--scale for them alone.")
+@click.option("--sensor-columns", metavar="LIST", help="--columns for the sensors alone.")
+@click.option("--sensor-scale", type=float, metavar="FACTOR", help="--scale for them alone.")
 @click.option("--harvester", type=_FILE, help="A table of efficiency against input power.")
+@click.option(
+    "--harvester-columns",
+    metavar="LIST",
+    help="Its columns, units or curve, as in input_dbm=2,efficiency_percent=3,where mhz=868.",
+)
 @click.option("--plot", type=_FILE, help="Draw the site and its schedule (PNG, PDF or SVG).")
 @click.option("--save-instance", type=_FILE, help="Write the instance that was solved, as JSON.")
 def solve_command(
@@ -71,6 +80,9 @@ def solve_command(
     harvester: Path | None,
     plot: Path | None,
     save_instance: Path | None,
+    sensor_columns: str | None = None,
+    sensor_scale: float | None = None,
+    harvester_columns: str | None = None,
 ) -> None:
     """Schedule one instance, with no services. Exits with 1 if it is not solved.
 
@@ -85,15 +97,24 @@ def solve_command(
         columns if charger_columns is None else charger_columns,
         scale if charger_scale is None else charger_scale,
     )
+    of_sensors = Source(
+        sensors,
+        columns if sensor_columns is None else sensor_columns,
+        scale if sensor_scale is None else sensor_scale,
+    )
+    if harvester_columns and not harvester:
+        raise InputError("--harvester-columns needs a file in --harvester.")
+    with advising(prefix="--harvester-"):
+        table = read_harvester(harvester, columns=harvester_columns) if harvester else None
+    scheduler = registry_with(plugins).find(algorithm)
     with printing_to_stderr():
-        scheduler = registry_with(plugins).find(algorithm)
         own, physics = scheduler.description.options, parameters_of(Physics)
         values = _parsed(options + settings, {**own, **physics})
         resolved = resolve(own, {key: values[key] for key in values if key in own})
         instance = _adjusted(
-            assemble(whole, {"chargers": of_chargers, "sensors": Source(sensors, columns, scale)}),
+            assemble(whole, {"chargers": of_chargers, "sensors": of_sensors}),
             {key: values[key] for key in values if key in physics},
-            harvester,
+            table,
         )
         if save_instance:
             with _writing(save_instance):
@@ -142,9 +163,9 @@ def _parsed(pairs: tuple[str, ...], declared: Mapping[str, Parameter]) -> dict[s
     return values
 
 
-def _adjusted(instance: Instance, physics: dict[str, Any], harvester: Path | None) -> Instance:
+def _adjusted(instance: Instance, physics: dict[str, Any], table: Harvester | None) -> Instance:
     chargers, sensors = instance.charger_nodes, instance.sensor_nodes
-    table = read_harvester(harvester) if harvester else instance.harvester
+    table = table or instance.harvester
     settled = settled_by(Site(chargers, sensors, table))
     for key in physics:
         if key in settled:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from chargesweep.errors import InputError
+from chargesweep.files.choice import shared_origin
+from chargesweep.files.formats.advice import advising
 from chargesweep.files.formats.detection import document_in
 from chargesweep.files.formats.text import FilePath, naming, read_bytes
 from chargesweep.files.instances import instance_from
@@ -40,6 +42,7 @@ def assemble(whole: FilePath | None, sources: Mapping[Role, Source]) -> Instance
     elif whole is not None and all(source.path for source in sources.values()):
         raise InputError(f"--sensors and --chargers leave nothing to read from {whole}.")
     shared = len({(str(paths[role]), sources[role].columns) for role in ROLES}) == 1
+    origin = shared_origin([source.columns for source in sources.values()])
     for role in ROLES:
         source, name = sources[role], str(paths[role])
         if base is not None and source.path is None:
@@ -50,9 +53,11 @@ def assemble(whole: FilePath | None, sources: Mapping[Role, Source]) -> Instance
                 f"{name}: does not tell chargers from sensors. Add a column named role that holds "
                 "charger or sensor, or pass one file to --sensors and another to --chargers."
             )
-        nodes[role] = parse_positions(
-            data, name, role=role, columns=source.columns, scale=source.scale
-        )
+        # --columns would apply to the other role's file too, and might spoil that.
+        with advising(prefix="--" if shared else f"--{role[:-1]}-", origin=origin):
+            nodes[role] = parse_positions(
+                data, name, role=role, columns=source.columns, scale=source.scale
+            )
     if base is None:
         return Instance(nodes["chargers"], nodes["sensors"])
     return Instance(nodes["chargers"], nodes["sensors"], base.physics, base.harvester)

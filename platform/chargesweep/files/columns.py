@@ -1,10 +1,14 @@
 """Decides which column holds what, from the header, the values and ``--columns``."""
 
-import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from chargesweep.errors import InputError, quoted, unknown
-from chargesweep.files.formats.cells import Mark, is_blank, is_number, number
+from chargesweep.files import guesses
+from chargesweep.files.choice import Choice as Choice
+from chargesweep.files.choice import column_index, find_column
+from chargesweep.files.choice import parse_choice as parse_choice
+from chargesweep.files.formats import advice
+from chargesweep.files.formats.cells import is_blank, is_number
 from chargesweep.files.formats.headings import AXES, Heading, heading, role_named
 from chargesweep.files.formats.tables import Table
 from chargesweep.model.nodes import HARDWARE
@@ -12,17 +16,6 @@ from chargesweep.model.nodes import HARDWARE
 FIELDS = (*AXES, "lat", "lon", "id", "role", *HARDWARE)
 _PLACING = (*AXES, "lat", "lon")
 _SKIP = ("", "-", "_", "skip", "ignore")
-_MARKS: dict[str, Mark] = {"point": "point", "comma": "comma"}
-
-
-@dataclass(frozen=True)
-class Choice:
-    """The content of ``--columns``."""
-
-    items: tuple[str, ...] = ()
-    source: str | None = None
-    mark: Mark | None = None
-    origin: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -31,31 +24,9 @@ class Column:
     unit: str = ""
 
 
-def parse_choice(text: str | None) -> Choice:
-    items, settings = [], {}
-    text = (text or "").strip()
-    for item in text.split(",") if re.search("[,=]", text) else text.split():
-        key, equals, value = (part.strip() for part in item.partition("="))
-        if equals and key in ("from", "decimal", "origin"):
-            settings[key] = value
-        else:
-            items.append(item.strip())
-    mark = origin = None
-    if "decimal" in settings:
-        if settings["decimal"] not in _MARKS:
-            raise unknown("decimal mark", settings["decimal"], _MARKS, "--columns")
-        mark = _MARKS[settings["decimal"]]
-    if "origin" in settings:
-        lat, _, lon = (number(part) for part in settings["origin"].partition("/"))
-        if lat is None or lon is None or abs(lat) > 90 or abs(lon) > 360:
-            raise InputError("origin is latitude/longitude, as in origin=45.2/5.8.", "--columns")
-        origin = (lat, lon)
-    return Choice(tuple(items), settings.get("from"), mark, origin)
-
-
 def resolve_columns(table: Table, items: tuple[str, ...]) -> dict[str, Column]:
     """Each field's column. There is always x and y, or lat and lon."""
-    selecting = all(_find(table, item) is not None for item in items) and _aligned(table)
+    selecting = all(find_column(table, item) is not None for item in items) and _aligned(table)
     if any("=" in item for item in items):
         found = _assigned(table, items)
     elif items and (selecting or all(item.isdecimal() for item in items)):
@@ -70,25 +41,36 @@ def resolve_columns(table: Table, items: tuple[str, ...]) -> dict[str, Column]:
         return found
     names = ", ".join(quoted(name) for name in table.header[:12]) or "unnamed"
     raise InputError(
-        f"cannot tell which columns are x and y; they are {names}. "
-        "Say which, by name or number, as in --columns x=2,y=3."
+        f"cannot tell which columns are x and y; they are {names}. {guesses.advice_for(table, {})}"
     )
 
 
 def _aligned(table: Table) -> bool:
-    named = max((index + 1 for index, name in enumerate(table.header) if name), default=0)
-    return table.width <= len(table.header) and len(table.rows[0].cells) >= named
+    """Whether each name surely stands over its column. Those at the end may have no cells."""
+    cells = len(table.rows[0].cells)
+    if table.width > len(table.header) or not any(table.header[cells:]):
+        return table.width <= len(table.header)
+    placing = [at for at, name in enumerate(table.header) if heading(name).field in _PLACING]
+    last = max(placing, default=cells)
+    return last < cells and not (table.spaced and last > len(placing))
 
 
 def _from_header(table: Table, settled: dict[str, Column | None]) -> dict[str, Column]:
     """The settled fields, and any others that the header names."""
     if table.header and not _aligned(table):
+        # Under too few names, whole numbers may be the halves of numbers with decimal commas.
+        dotted = any("." in str(cell) for row in table.rows for cell in row.cells)
+        halves = table.usual_mark == "point" and table.width > len(table.header) and not dotted
+        if not halves and (settled.get("x") or settled.get("lat")):
+            return {field: column for field, column in settled.items() if column}
         row = max(table.rows, key=lambda row: row.used)
-        raise InputError(
-            f"{row.place} has {row.used} values, but the header has {len(table.header)} names. "
-            "Mend the header, or name every column in order, as in --columns id,x,y. "
-            "Decimal commas need ; between the columns."
-        )
+        cause = f"{row.place} has {row.used} values, but the header has {len(table.header)} names."
+        if halves:
+            raise InputError(
+                f"{cause} Decimal commas need ; between the columns. If there are none, mend the "
+                "header, or name every column in order."
+            )
+        raise InputError(f"{cause} {guesses.advice_for(replace(table, header=()), {})}")
     found = {field: column for field, column in settled.items() if column}
     taken = {column.index for column in found.values()}
     fits: dict[str, list[tuple[int, int]]] = {}
@@ -102,7 +84,7 @@ def _from_header(table: Table, settled: dict[str, Column | None]) -> dict[str, C
         if others and others[0][0] == rank and field not in ("id", "unit"):
             raise InputError(
                 f"both {table.label(index)} and {table.label(others[0][1])} may be {field}. "
-                f"Choose by number, as in --columns {field}={index + 1}."
+                f"Choose by number, as in {advice.columns(f'{field}={index + 1}')}."
             )
         found[field] = _column(table, index)
     return found
@@ -121,26 +103,7 @@ def _bears_out(table: Table, index: int, meant: Heading) -> bool:
 def _column(table: Table, index: int, unit: str = "") -> Column:
     is_named = index < len(table.header) and _aligned(table)
     stated = heading(table.header[index]).unit if is_named else ""
-    return Column(index, unit or stated)
-
-
-def _find(table: Table, name: str) -> int | None:
-    for names in (list(table.header), [each.casefold() for each in table.header]):
-        for wanted in (name, name.casefold()):
-            if wanted and wanted in names:
-                return names.index(wanted)
-    return None
-
-
-def _index(table: Table, name: str) -> int:
-    width = max(table.width, len(table.header))
-    if name.isdecimal() and len(name) < 6 and 1 <= int(name) <= width:
-        return int(name) - 1
-    index = _find(table, name)
-    if index is None:
-        choices = [name for name in table.header if name] or map(str, range(1, width + 1))
-        raise unknown("column", name, choices, "--columns")
-    return index
+    return Column(index, unit or stated or table.units.get(index, ""))
 
 
 def _field(item: str) -> str:
@@ -163,7 +126,9 @@ def _assigned(table: Table, items: tuple[str, ...]) -> dict[str, Column]:
         name, equals, source = (part.strip() for part in item.partition("="))
         source = source if equals else name
         skipped = source in _SKIP
-        column = None if skipped else _column(table, _index(table, source), heading(name).unit)
+        column = (
+            None if skipped else _column(table, column_index(table, source), heading(name).unit)
+        )
         pairs.append((_field(name), column))
     settled = _distinct(pairs)
     if settled.get("lat"):
@@ -177,7 +142,7 @@ def _selected(table: Table, items: tuple[str, ...]) -> dict[str, Column]:
     spare = iter(axis for axis in AXES if axis not in fields)
     pairs: list[tuple[str, Column | None]] = []
     for item, field in zip(items, fields, strict=True):
-        index = _index(table, item)
+        index = column_index(table, item)
         is_name = not field and not any(map(is_number, table.column(index)))
         pairs.append((field or ("id" if is_name else next(spare, "x")), _column(table, index)))
     settled = _distinct(pairs)
@@ -197,7 +162,7 @@ def _in_order(table: Table, items: tuple[str, ...]) -> dict[str, Column]:
     if not table.width <= len(items) <= max(table.width, len(table.rows[0].cells)):
         raise InputError(
             f"names {len(items)} columns, but {table.rows[0].place} has {table.width}. "
-            "Name each in order, with - for one to skip, or write x=2,y=3.",
+            f"Name each in order, with - for one to skip. {guesses.advice_for(table, {})}",
             "--columns",
         )
     return {field: column for field, column in _distinct(pairs).items() if column}
@@ -215,25 +180,16 @@ def _from_values(table: Table) -> dict[str, Column]:
             found.setdefault("role", Column(index))
         elif cells:
             found.setdefault("id", Column(index))
-    if len(numeric) == 2 or (len(numeric) == 3 and not _may_hold_ids(table, numeric, found)):
-        return found | {axis: Column(index) for axis, index in zip(AXES, numeric, strict=False)}
-
-    def option(*fields: str) -> str:
-        known = {column.index: field for field, column in found.items() if field not in fields}
-        known |= dict(zip(numeric, fields, strict=False))
-        return "--columns " + ",".join(known.get(index, "-") for index in range(table.width))
-
     row = table.rows[0]
     if len(numeric) < 2:
         raise InputError(f"{row.place} ({quoted(row.text)}) does not hold an x and a y.")
-    if len(numeric) == 3:
-        raise InputError(
-            f"{row.place} has three unnamed numbers ({quoted(row.text)}), which may be id, x, y or "
-            f"x, y, z. Add a header, or pass {option('id', 'x', 'y')} or {option(*AXES)}."
-        )
+    if len(numeric) == 2 or (len(numeric) == 3 and _are_xyz(table, numeric, found)):
+        return found | {axis: _column(table, at) for axis, at in zip(AXES, numeric, strict=False)}
+    known = {field: column.index for field, column in found.items()}
+    commas = " Decimal commas need ; between columns." if table.usual_mark == "point" else ""
     raise InputError(
-        f"{row.place} has {len(numeric)} unnamed numbers ({quoted(row.text)}). Add a header, or "
-        f"name the columns, as in {option('id', *AXES)}. Decimal commas need ; between columns."
+        f"{row.place} has {'three' if len(numeric) == 3 else len(numeric)} unnamed numbers "
+        f"({quoted(row.text)}). {guesses.advice_for(table, known)} A header would do too.{commas}"
     )
 
 
@@ -243,18 +199,16 @@ def _holds_roles(cells: list[object]) -> bool:
     return {"chargers", "sensors"} <= roles or (None not in roles and len(str(cells[0])) > 1)
 
 
-def _may_hold_ids(table: Table, numeric: list[int], found: dict[str, Column]) -> bool:
-    first, last = ([number(cell) for cell in table.column(numeric[at])] for at in (0, -1))
-    for values in (first, last):
-        if len(values) > 2 and values[0] in (0, 1) and _counts(values):
-            return True
+def _are_xyz(table: Table, numeric: list[int], found: dict[str, Column]) -> bool:
+    columns = guesses.numeric_columns(table)
+    if not set(numeric) <= set(columns):
+        return True  # Reading them names the damaged cell.
+    x, y, z = (columns[index] for index in numeric)
+    if any(len(each) > 2 and each[0] in (0, 1) and guesses.counts(each) for each in (x, z)):
+        return False
+    if guesses.too_high(x, y, z):
+        return False
     # A list that is of points by its syntax, or that has names already, needs more to doubt it.
     if table.bracketed or "id" in found:
-        return len(first) > 1 and _counts(first)
-    whole = all(value is not None and value >= 0 and value.is_integer() for value in first)
-    return whole and len(set(first)) > 0.7 * len(first)
-
-
-def _counts(values: list[float | None]) -> bool:
-    start = values[0]
-    return start is not None and values == [start // 1 + step for step in range(len(values))]
+        return not (len(x) > 1 and guesses.counts(x))
+    return numeric[0] in table.units or not guesses.may_be_ids(x)

@@ -7,11 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from chargesweep.errors import InputError, quoted, unknown
-from chargesweep.files.columns import Choice, Column, parse_choice, resolve_columns
+from chargesweep.files.choice import Choice, names_of, parse_choice, reading, rows_where, tables_of
+from chargesweep.files.columns import Column, resolve_columns
+from chargesweep.files.formats import advice
 from chargesweep.files.formats.cells import as_text
-from chargesweep.files.formats.detection import tables_in
+from chargesweep.files.formats.delimited import UnlikeLeadError
 from chargesweep.files.formats.headings import (
     MILLIJOULES,
+    UNITS,
     WATTS,
     heading,
     names_a_place,
@@ -19,7 +22,8 @@ from chargesweep.files.formats.headings import (
     role_named,
 )
 from chargesweep.files.formats.tables import MAX_POINTS, TOO_MANY, Table
-from chargesweep.files.formats.text import FilePath, naming, notices, read_bytes
+from chargesweep.files.formats.text import FilePath, notices, read_bytes
+from chargesweep.files.guesses import likeliest_items
 from chargesweep.files.quantities import decimal_mark, hardware_in, points_in
 from chargesweep.model.nodes import HARDWARE, Nodes, Role
 
@@ -51,10 +55,10 @@ def parse_positions(
     if not 0 < scale < math.inf:
         raise InputError(f"must be a number above 0, not {scale}.", "scale")
     choice = parse_choice(columns)
-    with naming(name):
+    with reading(name, choice):
         parts = [
-            _nodes(table, choice, role, scale)
-            for table in _chosen(tables_in(data, name, choice.source), choice, role)
+            _nodes(rows_where(table, choice), choice, role, scale)
+            for table in _chosen(_tables(data, name, choice), choice, role)
         ]
         nodes = parts[0] if len(parts) == 1 else _joined(parts)
         if role is not None:
@@ -65,13 +69,27 @@ def parse_positions(
 def roles_in(data: bytes, name: str, *, columns: str | None = None) -> set[Role]:
     """The roles that a file marks, in a column or in the names of its sheets or lists."""
     choice = parse_choice(columns)
-    with naming(name):
-        tables = tables_in(data, name, choice.source)
-        if choice.source is None and (named := {role for t in tables if (role := _role_of(t))}):
+    with reading(name, choice):
+        tables = _tables(data, name, choice)
+        if (choice.source is None or tables[1:]) and (
+            named := {role for t in tables if (role := _role_of(t))}
+        ):
             return named
         [table] = _chosen(tables, choice, None)
         column = resolve_columns(table, choice.items).get("role")
         return set() if column is None else set(_roles(table, column))
+
+
+def _tables(data: bytes, name: str, choice: Choice) -> list[Table]:
+    try:
+        return tables_of(data, name, choice)
+    except UnlikeLeadError as error:
+        rest = tables_of(data, name, replace(choice, skip=error.lines))[0]
+        try:
+            resolve_columns(rest, choice.items)
+        except InputError:  # Advise at once all that the rest of the file needs.
+            raise UnlikeLeadError(error.cause, error.lines, *likeliest_items(rest)) from None
+        raise
 
 
 def _role_of(table: Table) -> Role | None:
@@ -83,11 +101,8 @@ def _role_of(table: Table) -> Role | None:
 
 def _chosen(tables: list[Table], choice: Choice, role: Role | None) -> list[Table]:
     """The one table that is meant, or one of chargers and one of sensors."""
-    if choice.source is not None:
-        for table in tables:
-            if choice.source.casefold() == table.name.casefold():
-                return [table]
-        raise unknown("sheet, variable or key", choice.source, (table.name for table in tables))
+    if choice.source is not None and len(tables) == 1:
+        return tables
     named = [
         table
         for table in tables
@@ -98,17 +113,18 @@ def _chosen(tables: list[Table], choice: Choice, role: Role | None) -> list[Tabl
         named or [table for table in tables if not 4 < table.width == len(table.rows)] or tables
     )
     roles = [_role_of(table) for table in likely]
-    names = ", ".join(quoted(table.name) for table in tables[:12])
-    remedy = f"Choose one of {names}, as in --columns {quoted('from=' + likely[0].name)}."
+    names = ", ".join(map(quoted, names_of(tables)[:12]))
+    [example] = names_of([likely[roles.index(role) if role and role in roles else 0]])
+    remedy = f"Choose one of {names}, as in {advice.columns(f'from={example}')}."
     if role is not None and roles.count(role) == 1:
         likely = [likely[roles.index(role)]]
     elif role is not None and all(roles) and role not in roles:
         raise InputError(f"has no list of {role}. {remedy}")
     elif len(likely) > 1 and roles not in (list(ROLES), list(ROLES[::-1])):
         raise InputError(f"holds several lists that may be the points. {remedy}")
-    for table in tables:
-        if not _role_of(table) and not any(table is each for each in likely):
-            notices.warning("Read %r, and not %r.", likely[0].name, table.name)
+    read = {id(table) for table in likely}
+    for other in names_of([t for t in tables if not _role_of(t) and id(t) not in read]):
+        notices.warning("Read %r, and not %r.", likely[0].name, other)
     return likely
 
 
@@ -120,7 +136,7 @@ def _roles(table: Table, column: Column) -> list[Role]:
             raise InputError(
                 f"{row.place}: {table.label(column.index)} has "
                 f"{quoted(as_text(row.cell(column.index)))}, not charger or sensor. Correct or "
-                "delete the row, or pass --columns role=- to read every row."
+                f"delete the row, or pass {advice.columns('role=-')} to read every row."
             )
         roles.append(role)
     return roles
@@ -129,7 +145,24 @@ def _roles(table: Table, column: Column) -> list[Role]:
 def _nodes(table: Table, choice: Choice, role: Role | None, scale: float) -> Nodes:
     if len(table.rows) > MAX_POINTS:
         raise InputError(TOO_MANY)
-    columns = resolve_columns(table, choice.items)
+    typed = {heading(item.partition("=")[0]).field: item for item in choice.items if "=" in item}
+    with advice.advising(assigned=typed):
+        columns = resolve_columns(table, choice.items)
+    if choice.items and not typed:  # Advice can add to fields by name, but not to a list.
+        typed = {field: _assignment(field, column) for field, column in columns.items()}
+        typed.setdefault("z", "z=-")
+    with advice.advising(assigned=typed):
+        return _read(table, columns, choice, role, scale)
+
+
+def _assignment(field: str, column: Column) -> str:
+    name = f"{field.partition('_')[0]}_{column.unit}" if column.unit in UNITS else field
+    return f"{name}={column.index + 1}"
+
+
+def _read(
+    table: Table, columns: Mapping[str, Column], choice: Choice, role: Role | None, scale: float
+) -> Nodes:
     numeric = [column.index for field, column in columns.items() if field not in ("id", "role")]
     mark = decimal_mark(table, numeric, choice.mark)
     fitting = [field for field in HARDWARE if field in columns and role in (None, HARDWARE[field])]
@@ -161,11 +194,11 @@ def _note_unused_hardware(table: Table, columns: Mapping[str, Column]) -> None:
     used = {column.index for column in columns.values()}
     for index, name in enumerate(table.header):
         if index not in used and heading(name).unit in MILLIJOULES | WATTS:
+            fields = ["power"] if heading(name).unit in WATTS else ["capacity", "initial"]
             notices.warning(
-                "%r was not read. To use it, pass --columns FIELD=%d, where FIELD is %s.",
+                "%r was not read. To use it, pass %s.",
                 name,
-                index + 1,
-                "capacity, initial or power",
+                " or ".join(advice.columns(f"{field}={index + 1}") for field in fields),
             )
 
 

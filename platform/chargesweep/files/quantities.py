@@ -7,10 +7,14 @@ from decimal import Decimal
 import numpy as np
 
 from chargesweep.errors import InputError, quoted
-from chargesweep.files.columns import Choice, Column
+from chargesweep.files import guesses
+from chargesweep.files.choice import Choice
+from chargesweep.files.columns import Column
+from chargesweep.files.formats import advice
 from chargesweep.files.formats.cells import Mark, as_text, is_blank, is_number, marks_shown, number
-from chargesweep.files.formats.headings import AXES, METRES, MILLIJOULES, WATTS, unit_named
+from chargesweep.files.formats.headings import AXES, METRES, MILLIJOULES, WATTS, heading, unit_named
 from chargesweep.files.formats.tables import Table
+from chargesweep.files.formats.text import notices
 from chargesweep.limits import MAX_COORDINATE_M
 from chargesweep.model.arrays import Floats
 
@@ -61,12 +65,15 @@ def decimal_mark(table: Table, indices: list[int], chosen: Mark | None = None) -
     for place, cell in doubtful:
         raise InputError(
             f"{place} has {quoted(cell)}, whose mark may be of decimals or of thousands. "
-            "Pass --columns decimal=point or --columns decimal=comma."
+            f"Pass {advice.columns('decimal=point')} or {advice.columns('decimal=comma')}."
         )
     return mark
 
 
-def values_in(table: Table, index: int, mark: Mark, factor: float = 1.0) -> Floats:
+def values_in(
+    table: Table, index: int, mark: Mark, factor: float = 1.0, optional: str = ""
+) -> Floats:
+    """``optional`` is the column's field, if the file can be read without it."""
     values = []
     for row in table.rows:
         cell = row.cell(index)
@@ -74,12 +81,19 @@ def values_in(table: Table, index: int, mark: Mark, factor: float = 1.0) -> Floa
         if value is None:
             found = "is empty" if is_blank(cell) else f"has {quoted(cell)}"
             kind = f"a number with a decimal {mark}" if is_number(cell) else "a number"
+            without = (
+                f" To read every row without {optional}, pass {advice.columns(f'{optional}=-')}."
+            )
             raise InputError(
                 f"{row.place}: {table.label(index)} {found}, where {kind} belongs. "
-                "Correct it, or delete the row."
+                f"Correct it, or delete the row.{without if optional else ''}"
             )
         # In decimal, so that 35 cm is 0.35 m to the last bit and makes the same runs.
-        values.append(value if factor == 1 else float(Decimal(repr(value)) * Decimal(str(factor))))
+        ratio = getattr(cell, "ratio", 1)
+        exact = factor == 1 and ratio == 1
+        values.append(
+            value if exact else float(Decimal(repr(value)) * Decimal(str(factor)) * ratio)
+        )
     return np.array([value + 0.0 for value in values])  # -0.0 becomes 0.0
 
 
@@ -91,23 +105,32 @@ def points_in(
         axes.remove("z")
     if "lat" in columns:
         if scale != 1:
-            raise InputError("holds latitude and longitude, which --scale does not apply to.")
+            raise InputError(f"holds latitude and longitude, which {advice.scale()} does not fit.")
         axes = [axis for axis in axes if axis == "z"]
     _check_units(table, columns, axes, scale)
     # The scale joins the unit, so that --scale 0.01 gives the same bits as a header in cm.
     factors = {axis: METRES.get(columns[axis].unit, 1.0) * scale for axis in axes}
-    found = [values_in(table, columns[axis].index, mark, factors[axis]) for axis in axes]
+    found = [
+        values_in(table, columns[axis].index, mark, factors[axis], "z" * (axis == "z"))
+        for axis in axes
+    ]
     if "lat" in columns:
         lat, lon = (values_in(table, columns[field].index, mark) for field in ("lat", "lon"))
         found = [*_east_and_north(table, lat, lon, choice.origin), *found]
-    elif not choice.items and not columns["x"].unit and scale == 1:
-        _check_not_degrees(table, columns, found[0], found[1])
+    elif not columns["x"].unit and scale == 1:
+        _check_not_degrees(table, columns, found[0], found[1], chosen=_chooses(choice, "x"))
+    if choice.items:
+        _note_odd_choices(table, columns, dict(zip(AXES, found, strict=False)))
+    if len(choice.shift) > len(found):
+        raise InputError("has no heights to shift. Give shift=X/Y.")
+    for axis, by in enumerate(choice.shift):
+        found[axis] = np.array([float(Decimal(str(v)) + Decimal(str(by))) for v in found[axis]])
     points = np.column_stack(found)
     far = np.flatnonzero((np.abs(points) > MAX_COORDINATE_M).any(axis=1))
     if far.size:
         raise InputError(
             f"{table.rows[far[0]].place} has a coordinate beyond ±{MAX_COORDINATE_M:,.0f} m. "
-            "Correct it, or pass --scale."
+            f"Correct it, or pass {advice.scale()}."
         )
     return points
 
@@ -121,10 +144,10 @@ def hardware_in(table: Table, field: str, column: Column, mark: Mark) -> Floats 
     if column.unit not in units:
         raise InputError(
             f"{table.label(column.index)} needs one of the units {', '.join(units)} in its name. "
-            f"Pass --columns {field}={column.index + 1} if it is in {field.split('_')[1]}, "
-            f"or --columns {field}=- to leave it out."
+            f"Pass {advice.columns(f'{field}={column.index + 1}')} if it is in "
+            f"{field.split('_')[1]}, or {advice.columns(f'{field}=-')} to leave it out."
         )
-    values = values_in(table, column.index, mark, units[column.unit])
+    values = values_in(table, column.index, mark, units[column.unit], field)
     if column.unit == "dbm":
         values = 10 ** (np.minimum(values, 300) / 10 - 3)
     low = 0 if field == "initial_mj" else 1e-6
@@ -140,20 +163,24 @@ def hardware_in(table: Table, field: str, column: Column, mark: Mark) -> Floats 
 def _check_units(
     table: Table, columns: Mapping[str, Column], axes: list[str], scale: float
 ) -> None:
+    own = {axis: columns[axis].unit for axis in axes if columns[axis].unit in METRES}
+
     def option(unit: str) -> str:
-        return "--columns " + ",".join(f"{axis}_{unit}={columns[axis].index + 1}" for axis in axes)
+        return advice.columns(
+            *(f"{axis}_{own.get(axis, unit)}={columns[axis].index + 1}" for axis in axes)
+        )
 
     for column in (columns[axis] for axis in axes):
         if column.unit and column.unit not in METRES and scale == 1:
             raise InputError(
                 f"{table.label(column.index)} is in {quoted(column.unit)}, which is no known "
-                f"length. Pass --scale with the metres in one unit, or {option('m')}."
+                f"length. Pass {advice.scale()} with the metres in one unit, or {option('m')}."
             )
     units = {columns[axis].unit for axis in axes}
     if "" in units and (others := units - {"", "m"}):
         raise InputError(
             f"some coordinates are in {min(others)}, and others state no unit. "
-            f"Give each its own, as in {option(min(others))}."
+            f"Pass {option(min(others))} if those are in {min(others)} too, or {option('m')}."
         )
     if units != {""} or scale != 1:
         return
@@ -164,22 +191,54 @@ def _check_units(
         if METRES.get(unit, 1) != 1:
             raise InputError(
                 f"the file speaks of {unit}, but its columns state no unit. "
-                f"Pass --scale {METRES[unit]:g} if they are in {unit}, or else {option('m')}."
+                f"Pass {advice.scale(f'{METRES[unit]:g}')} if they are in {unit}, or else "
+                f"{option('m')}."
             )
 
 
-def _check_not_degrees(table: Table, columns: Mapping[str, Column], x: Floats, y: Floats) -> None:
-    """A site in degrees looks like a few centimetres of floor, far from the origin."""
-    largest = sorted([np.abs(x).max(), np.abs(y).max()])
-    finer_than_mm = 5 < largest[1] <= 180 and (np.abs(x * 1e3 - np.round(x * 1e3)) > 1e-6).any()
-    spread = 1.0 if finer_than_mm else 0.1
-    if largest[0] <= 90 and 1 < largest[1] <= 180 and 0 < max(np.ptp(x), np.ptp(y)) < spread:
-        first, second = columns["x"].index + 1, columns["y"].index + 1
-        raise InputError(
-            f"all points lie within {spread:g} of {table.rows[0].place} ({x[0]:g}, {y[0]:g}), so "
-            f"they may be latitude and longitude. If so, pass --columns lat={first},lon={second} "
-            f"(or the reverse); if they are metres, --columns x={first},y={second}."
+def _chooses(choice: Choice, field: str) -> bool:
+    """Whether the user named this field's column, and not only some other's."""
+    return any("=" not in i or heading(i.partition("=")[0]).field == field for i in choice.items)
+
+
+def _check_not_degrees(
+    table: Table, columns: Mapping[str, Column], x: Floats, y: Floats, chosen: bool
+) -> None:
+    first, second = columns["x"].index, columns["y"].index
+    named = {heading(name).field for name in table.header[first : first + 1]} & {"lat", "lon"}
+    in_range = min(np.abs(x).max(), np.abs(y).max()) <= 90
+    if not (guesses.look_like_degrees(x, y) or (named and in_range)):
+        return
+    pair = {second: y, first: x} if named == {"lon"} else {first: x, second: y}
+    doubt = f"the points, such as ({x[0]:.10g}, {y[0]:.10g}) on {table.rows[0].place}, look like"
+    remedy = f"degrees of latitude and longitude. If so, {guesses.degrees_advice(pair)}."
+    if chosen:
+        notices.warning("They were read as metres, as asked, but %s %s", doubt, remedy)
+        return
+    as_metres = advice.columns(f"x={first + 1}", f"y={second + 1}")
+    raise InputError(f"{doubt} {remedy} If they are metres, pass {as_metres}.")
+
+
+def _note_odd_choices(
+    table: Table, columns: Mapping[str, Column], found: Mapping[str, Floats]
+) -> None:
+    """The user's choice is obeyed, but not in silence if it looks wrong."""
+    if "z" in found and "lat" not in columns and guesses.too_high(*found.values()):
+        notices.warning(
+            "As asked, %s was read as heights, of up to %s m. If it holds none, pass %s.",
+            table.label(columns["z"].index),
+            f"{np.abs(found['z']).max():,.0f}",
+            advice.columns("z=-"),
         )
+    spare = set(guesses.numeric_columns(table)) - {column.index for column in columns.values()}
+    for axis in ("x", "y") if spare and "x" in columns else ():
+        values, index = found[axis], columns[axis].index
+        named = {heading(name).field for name in table.header[index : index + 1]} - {""}
+        numbers_rows = len(values) > 3 and values[0] in (0, 1) and guesses.counts(values)
+        if named == {"id"} or (numbers_rows and not named):
+            notices.warning(
+                "As asked, %s was read as %s, but it looks like ids.", table.label(index), axis
+            )
 
 
 def _east_and_north(
@@ -192,9 +251,9 @@ def _east_and_north(
     if origin is None:
         # An origin taken from the file would differ between the chargers' and the sensors'.
         raise InputError(
-            f"{table.rows[0].place} gives latitude and longitude, not metres. To project them, add "
-            f"a point of the site to --columns, as in --columns origin={lat[0]:.6f}/{lon[0]:.6f}, "
-            "and use the same one for chargers and sensors."
+            f"{table.rows[0].place} gives latitude and longitude, not metres. To project them, "
+            f"name a point of the site, as in {advice.columns(f'origin={lat[0]:.6f}/{lon[0]:.6f}')}"
+            ", and use the same one for chargers and sensors."
         )
     north_0, north, turn = np.radians(origin[0]), np.radians(lat), np.radians(lon - origin[1])
     radius_0, radius = (

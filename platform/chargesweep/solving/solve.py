@@ -22,6 +22,7 @@ from chargesweep.model.schedule import Schedule
 from chargesweep.model.streams import Stream, stream
 from chargesweep.model.verifier import name_sensors, verify
 from chargesweep.solving.base import Answer, Returned, Scheduler
+from chargesweep.solving.placement import misplacement
 from chargesweep.solving.registry import installed
 
 _RERUN_BELOW_S = 2.0
@@ -63,14 +64,12 @@ def solve_resolved(
     ideal = ideal_bound(instance)
     if math.isinf(ideal):
         sensors = name_sensors(instance.sensor_nodes, out_of_reach(instance))
-        reason = (
-            f"{sensors} would harvest nothing even with all chargers in phase. "
-            "Add a charger nearby, or raise power_w."
-        )
+        remedy = misplacement(instance) or "Add a charger nearby, or raise power_w."
+        reason = f"{sensors} would harvest nothing even with all chargers in phase. {remedy}"
         return Result(name, Status.UNCHARGEABLE, reason=reason)
     if ideal > MAX_PERIODS:
         reason = f"any schedule needs {ideal:,.0f} periods or more; the limit is {MAX_PERIODS:,}."
-        return Result(name, Status.STALLED, reason=reason)
+        return Result(name, Status.STALLED, reason=f"{reason} {misplacement(instance)}".strip())
     if ideal == 0:
         return Result(name, Status.SOLVED, Schedule([]), 0, 0.0, 0.0)
     returned, runtime_s, cpu_s = _timed(scheduler, instance, options, seed, repetition)

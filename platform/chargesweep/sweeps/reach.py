@@ -5,9 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from chargesweep.model.bounds import out_of_reach, uncovered
+from chargesweep.limits import MAX_PERIODS
+from chargesweep.model.bounds import ideal_bound, out_of_reach, uncovered
 from chargesweep.model.instance import Instance
 from chargesweep.model.verifier import name_sensors
+from chargesweep.solving.placement import misplacement
 from chargesweep.sweeps.plan import Plan
 
 _MOST_DEPLOYMENTS = 400
@@ -32,6 +34,9 @@ def reach_warnings(plan: Plan) -> list[str]:
     sensors = plan.site.sensors
     if sensors is None:
         return []
+    first = plan.instance(0)
+    if (cause := misplacement(first)) and ideal_bound(first) > MAX_PERIODS:
+        return [f"Sensors are out of reach. {cause}"]
     total = plan.points * (1 if plan.site.chargers else plan.repetitions)
     found = [[find(instance) for find in _WARNINGS] for instance in _sample(plan, total)]
     scope = "deployments" if len(found) == total else f"sampled deployments (of {total:,})"

@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from chargesweep.errors import InputError, unknown
+from chargesweep.files.choice import shared_origin
+from chargesweep.files.formats.advice import advising
 from chargesweep.files.formats.documents import parse_document
 from chargesweep.files.formats.text import read_bytes
 from chargesweep.files.harvesters import read_harvester
@@ -60,9 +62,11 @@ def load_spec(source: str | Path | Mapping[str, Any] | Spec) -> Spec:
 def _with_points(data: Mapping[str, Any], folder: Path) -> Spec:
     spec = spec_from(data)
     site = dict(spec.site)
+    origin = shared_origin([str(v.get("columns")) for v in site.values() if isinstance(v, Mapping)])
     for name, value in site.items():
         try:
-            site[name] = _part(name, value, folder)
+            with advising(prefix=None, origin=origin):
+                site[name] = _part(name, value, folder)
         except InputError as error:
             raise error.within(f"site.{name}") from None
     return spec_from({**data, "site": site}) if site else spec
@@ -77,14 +81,14 @@ def _part(name: str, value: Any, folder: Path) -> Any:
         value = {"file": str(value)}
     if not (isinstance(value, Mapping) and "file" in value):
         return value
-    keys = ["file"] if name == "harvester" else list(_FILE_KEYS)
+    keys = ["file", "columns"] if name == "harvester" else list(_FILE_KEYS)
     for key in value:
         if key not in keys:
             raise unknown("key", key, keys)
         _FILE_KEYS[key].check(value[key])
     path = folder / Path(value["file"].replace("\\", "/")).expanduser()
     if name == "harvester":
-        return read_harvester(path).to_dict()
+        return read_harvester(path, columns=value.get("columns")).to_dict()
     role: Role = "chargers" if name == "chargers" else "sensors"
     columns, scale = value.get("columns"), value.get("scale", 1.0)
     return read_positions(path, role=role, columns=columns, scale=scale).to_dict()

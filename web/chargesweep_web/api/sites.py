@@ -21,6 +21,10 @@ class PositionForm(Query):
     scale: float = Field(1, gt=0, description="Multiplies the coordinates.")
 
 
+class HarvesterForm(Query):
+    columns: str | None = Field(None, description="Columns, units or curve, as in `from=915MHz`.")
+
+
 class Points(TypedDict):
     """A value for `site.chargers` or `site.sensors`. Coordinates are in metres."""
 
@@ -45,10 +49,10 @@ def positions(form: PositionForm) -> Points:
     return cast(Points, nodes.to_dict())
 
 
-@endpoint(blueprint, "POST", "/harvesters", upload=Query)
-def harvesters(form: Query) -> HarvesterTable:
+@endpoint(blueprint, "POST", "/harvesters", upload=HarvesterForm)
+def harvesters(form: HarvesterForm) -> HarvesterTable:
     """Read a harvester's table of input power and efficiency."""
-    return cast(HarvesterTable, parse_harvester(*_uploaded()).to_dict())
+    return cast(HarvesterTable, parse_harvester(*_uploaded(), columns=form.columns).to_dict())
 
 
 def _uploaded() -> tuple[bytes, str]:

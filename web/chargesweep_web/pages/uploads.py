@@ -10,6 +10,8 @@ from pydantic import BaseModel, ValidationError
 from werkzeug.datastructures import FileStorage
 
 from chargesweep.errors import InputError
+from chargesweep.files.choice import shared_origin
+from chargesweep.files.formats.advice import advising
 from chargesweep.files.formats.text import notices
 from chargesweep.files.harvesters import parse_harvester
 from chargesweep.files.positions import ROLES, parse_positions, roles_in
@@ -58,7 +60,8 @@ def with_file(uploads: Uploads, slot: Slot, file: FileStorage, form: Mapping[str
     name = (file.filename or "upload")[-200:]
     columns, scale = (form.get(f"site.{slot}.{key}", "").strip() for key in ("columns", "scale"))
     try:
-        with _remarks() as remarks:
+        typed = [form.get(f"site.{each}.columns") for each in SLOTS]
+        with _remarks() as remarks, advising(origin=shared_origin(typed)):
             parts = _read(
                 slot, file.read(), name, columns or None, float(_SCALE.parse(scale or "1"))
             )
@@ -74,7 +77,7 @@ def with_file(uploads: Uploads, slot: Slot, file: FileStorage, form: Mapping[str
 
 def _read(slot: Slot, data: bytes, name: str, columns: str | None, scale: float) -> dict[str, Any]:
     if slot == "harvester":
-        return {slot: parse_harvester(data, name).to_dict()}
+        return {slot: parse_harvester(data, name, columns=columns).to_dict()}
     if slot == "both" and roles_in(data, name, columns=columns) != set(ROLES):
         raise InputError(
             f"{name}: does not mark both chargers and sensors. Add a role column, or upload it "

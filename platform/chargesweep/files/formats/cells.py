@@ -5,7 +5,10 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
+from decimal import Decimal
 from typing import Literal
+
+from chargesweep.files.formats.headings import UNITS, unit_named
 
 Mark = Literal["point", "comma"]
 _SIMPLE = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]{1,30})?")
@@ -27,6 +30,13 @@ _PLAIN = {
     "point": str.maketrans("dD", "ee", ",'’\xa0\u202f"),
     "comma": str.maketrans("dD,", "ee.", ".'’\xa0\u202f"),
 }
+_WITH_UNIT = re.compile(r"([-+−]?[0-9.,]{1,40}(?:[eE][-+]?[0-9]{1,3})?)\s?([^\W\d]{1,12}|[%°])")
+
+
+class Converted(str):
+    """A number whose cell stated a unit. ``ratio`` takes it to the unit of its column."""
+
+    ratio: Decimal
 
 
 def number(cell: object, mark: Mark = "point") -> float | None:
@@ -51,6 +61,18 @@ def number(cell: object, mark: Mark = "point") -> float | None:
 
 def is_number(cell: object) -> bool:
     return number(cell) is not None or number(cell, "comma") is not None
+
+
+def split_unit(cell: object) -> tuple[str, str] | None:
+    """The number and the unit of a cell such as ``400 cm``."""
+    match = _WITH_UNIT.fullmatch(cell.strip()) if isinstance(cell, str) else None
+    if match and is_number(match[1]) and unit_named(match[2]) in UNITS:
+        return match[1], unit_named(match[2])
+    return None
+
+
+def is_quantity(cell: object) -> bool:
+    return is_number(cell) or split_unit(cell) is not None
 
 
 def is_missing_number(cell: object) -> bool:

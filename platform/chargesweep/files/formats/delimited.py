@@ -9,6 +9,7 @@ from dataclasses import replace
 from itertools import islice
 
 from chargesweep.errors import InputError, quoted
+from chargesweep.files.formats import advice
 from chargesweep.files.formats.cells import Mark, is_number
 from chargesweep.files.formats.headings import heading, names_coordinates
 from chargesweep.files.formats.tables import (
@@ -19,6 +20,7 @@ from chargesweep.files.formats.tables import (
     Row,
     Table,
     header_index,
+    number_of,
     table_in,
 )
 from chargesweep.files.formats.text import notices
@@ -35,6 +37,16 @@ _END_COMMENT = re.compile(r"(?<=\d)\s++(?:#|//)\s.*")
 _BRACKETED = re.compile(r"\s*[(\[]([-+\d.eE,;\s]*)[)\]],?\s*")
 _INSIDE_A_NAME = re.compile(r"(?i)(?<=\b[xyz]) (?=pos|loc|coord)|(?<=node|mote|nsor) (?=id\b)")
 _WORD = re.compile(r'"([^"]*)"|(\S+(?:\s[(\[][^\s\d()\[\]]+[)\]])?)')
+_SPACED_UNIT = re.compile(r"(?<=\d) ([cmk]?m|ft|dBm|[mu]?W|%)(?=[\s,;|]|$)")
+
+
+class UnlikeLeadError(InputError):
+    """The first ``lines`` lines have another shape than all the rest."""
+
+    def __init__(self, cause: str, lines: int, *items: str) -> None:
+        remedy = advice.columns(*items, f"skip={lines}")
+        super().__init__(f"{cause} To leave out all above line {lines + 1}, pass {remedy}.")
+        self.cause, self.lines = cause, lines
 
 
 def delimited_table(text: str) -> Table:
@@ -53,7 +65,7 @@ def delimited_table(text: str) -> Table:
     table = table_in(list(_rows(content, separator)))
     if not table.rows:
         return table
-    first = int(table.rows[0].place.removeprefix("line "))
+    first = number_of(table.rows[0])
     above = [line for number, line in lines if number < first][-TOP_ROWS:]
     header, width = table.header, table.width
     if not names_coordinates(header) or (separator == " " and len(header) != width):
@@ -62,9 +74,10 @@ def delimited_table(text: str) -> Table:
     if not header and content[0][0] < first:
         notices.warning("The text above line %d was taken as a title.", first)
     _check_comments(comments, table, separator)
-    _check_lengths(table.rows, header)
+    _check_lengths(table.rows if separator == " " else _padded(table.rows, header), header)
     remarks = "\n".join(line for line in above if not _loose_header([line], width))
-    return replace(table, header=header, remarks=remarks, usual_mark=_USUAL_MARK.get(separator))
+    mark = _USUAL_MARK.get(separator)
+    return replace(table, header=header, remarks=remarks, usual_mark=mark, spaced=separator == " ")
 
 
 def _filled_lines(text: str) -> Iterator[Line]:
@@ -82,6 +95,8 @@ def _filled_lines(text: str) -> Iterator[Line]:
 
 
 def _words(line: str) -> list[str]:
+    joined, units = _SPACED_UNIT.subn(r"\1", line)
+    line = joined if units >= 2 else line  # A lone m may be a name.
     return [inside or bare for inside, bare in _WORD.findall(line.rstrip(",; \t"))]
 
 
@@ -162,17 +177,36 @@ def _check_comments(comments: Sequence[Line], table: Table, separator: str) -> N
             )
 
 
+def _padded(rows: Sequence[Row], header: Sequence[str]) -> Sequence[Row]:
+    """Rows may leave out remarks at their end: no number can then be in the wrong column."""
+    shortest = min(len(row.cells) for row in rows)
+    ragged = (cell for row in rows for cell in row.cells[shortest:])
+    if not names_coordinates(header[:shortest]) or any(map(is_number, ragged)):
+        return rows
+    return [Row(r.place, [*r.cells, *[""] * (len(header) - len(r.cells))]) for r in rows]
+
+
 def _check_lengths(rows: Sequence[Row], header: Sequence[str]) -> None:
     """With a cell too few or too many, every later cell of the row may be in the wrong column."""
-    [(usual, _)] = Counter(len(row.cells) for row in rows).most_common(1)
+    [(usual, _)] = Counter(len(row.cells) for row in reversed(rows)).most_common(1)
     model = next(row for row in rows if len(row.cells) == usual)
     least = max(row.used for row in rows if len(row.cells) == usual)
-    for row in rows:
-        if len(row.cells) < least or row.used > usual:
-            if header and len(row.cells) == len(header):
-                row, model = model, row
-            raise InputError(
-                f"{row.place} has {len(row.cells)} value{'s' * (len(row.cells) != 1)} "
-                f"({quoted(row.text)}), but {model.place} has {len(model.cells)}. Give every row "
-                "the same columns, quote text that holds the separator, and start a remark with #."
-            )
+    odd = [row for row in rows if len(row.cells) < least or row.used > usual]
+    if not odd:
+        return
+    row = odd[0]
+    fits_header = bool(header) and len(row.cells) == len(header)
+    if fits_header:
+        row, model = model, row
+    cause = (
+        f"{row.place} has {len(row.cells)} value{'s' * (len(row.cells) != 1)} "
+        f"({quoted(row.text)}), but {model.place} has {len(model.cells)}."
+    )
+    if not header and odd == list(rows[: len(odd)]):
+        raise UnlikeLeadError(cause, number_of(rows[len(odd)]) - 1)
+    lead = not fits_header and odd == list(rows[: len(odd)])
+    skip = advice.columns(f"skip={number_of(rows[len(odd)]) - 1}") if lead else ""
+    raise InputError(
+        f"{cause} Give every row the same columns, quote text that holds the separator, and start "
+        f"a remark with #.{f' Or leave out the top, with {skip}.' if lead else ''}"
+    )

@@ -2,19 +2,32 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
 
 from chargesweep.errors import InputError, quoted
+from chargesweep.files.formats import advice
 from chargesweep.files.formats.cells import (
+    Converted,
     Mark,
     as_text,
     is_blank,
     is_missing_number,
     is_number,
+    is_quantity,
     number,
+    split_unit,
 )
-from chargesweep.files.formats.headings import UNITS, heading, names_coordinates, unit_named
+from chargesweep.files.formats.headings import (
+    METRES,
+    MILLIJOULES,
+    UNITS,
+    WATTS,
+    heading,
+    names_coordinates,
+    unit_named,
+)
 from chargesweep.files.formats.text import notices
 from chargesweep.limits import MAX_CHARGERS, MAX_SENSORS
 
@@ -26,7 +39,6 @@ TOO_MANY = (
     f"has more than {MAX_POINTS:,} rows; the limit is {MAX_SENSORS:,} sensors and "
     f"{MAX_CHARGERS:,} chargers."
 )
-_WITH_UNIT = re.compile(r"([-+−]?[0-9.,]{1,40})\s?([^\W\d]{1,12})")
 _SUMMARY = re.compile(r"(?i)(grand |sub)?totals?:?|sum:?|average:?|mean:?")
 
 
@@ -49,7 +61,7 @@ class Row:
 
     @property
     def numbers(self) -> int:
-        return sum(map(is_number, self.cells))
+        return sum(map(is_quantity, self.cells))
 
     @property
     def text(self) -> str:
@@ -68,6 +80,12 @@ class Table:
     """The decimal mark that the format implies, for when no cell proves one."""
     bracketed: bool = False
     """Its rows are lists such as ``[1, 2, 3]``, which is how points are written."""
+    spaced: bool = False
+    """Spaces split its columns, and so may have split a name in its header too."""
+    units: Mapping[int, str] = field(default_factory=dict)
+    """Those that a column's cells stated."""
+    above: Sequence[object] = ()
+    """The row over the header, which may name groups of columns."""
 
     @property
     def width(self) -> int:
@@ -99,7 +117,8 @@ def table_in(grid: Sequence[Row], name: str = "") -> Table:
             if title.numbers >= 2 and rows and _kinds(title) == _kinds(rows[-1]):
                 raise InputError(
                     f"{title.place} looks like a point, but stands above the header on "
-                    f"{grid[start].place}. Move the header to the top."
+                    f"{grid[start].place}. Move the header to the top, or leave out what is above "
+                    f"it with {advice.columns(f'skip={number_of(grid[start]) - 1}')}."
                 )
         if rows and _holds_units(rows[0], header):
             units = [unit_named(as_text(rows[0].cell(index))) for index in range(len(header))]
@@ -112,27 +131,70 @@ def table_in(grid: Sequence[Row], name: str = "") -> Table:
             rows = rows[1:]
         rows = [row for row in rows if row.cells != grid[start].cells]
     remarks = "\n".join(title.text for title in titles)
-    return Table(_without_totals(rows), header, name, remarks)
+    return Table(
+        _without_totals(rows), header, name, remarks, above=titles[-1].cells if titles else ()
+    )
+
+
+def number_of(row: Row) -> int:
+    """Of its line in a text, or its row in a sheet."""
+    return int(row.place.rpartition(" ")[2])
 
 
 def with_units_in_header(table: Table) -> Table:
-    """Where a column reads ``1.5 m``, ``2 m``, move the unit to its heading."""
-    for index, name in enumerate(table.header):
-        measured = heading(name).field not in ("", "id", "role")
-        cells = table.column(index) if measured and not is_number(table.rows[0].cell(index)) else []
-        matches = [_WITH_UNIT.fullmatch(as_text(cell)) for cell in cells]
-        units = {unit_named(match[2]) for match in matches if match}
-        if len(units) != 1 or not units <= UNITS or heading(name).unit not in {"", *units}:
+    """Where a column reads ``1.5 m``, ``400 cm``, leave numbers in it and give it one unit."""
+    for index in range(table.width):
+        name = table.header[index] if index < len(table.header) else ""
+        cells, meant = table.column(index), heading(name)
+        split = [] if meant.field in ("id", "role") else list(map(split_unit, cells))
+        units = {each[1] for each in split if each}
+        if not units:
             continue
-        if heading(name).unit or all(m or is_blank(c) for m, c in zip(matches, cells, strict=True)):
-            rows = [
-                Row(row.place, [*row.cells[:index], m[1], *row.cells[index + 1 :]]) if m else row
-                for row, m in zip(table.rows, matches, strict=True)
-            ]
-            header = list(table.header)
-            header[index] = name if heading(name).unit else f"{name} ({units.pop()})"
-            table = replace(table, rows=rows, header=header)
+        bare = [at for at, cell in enumerate(cells) if not split[at] and not is_blank(cell)]
+        if bare and not meant.unit and units != {"m"}:
+            if meant.field in ("x", "y", "z") and is_number(cells[bare[0]]):
+                raise InputError(
+                    f"{table.rows[bare[0]].place}: {table.label(index)} has "
+                    f"{quoted(cells[bare[0]])} with no unit, and other rows are in {min(units)}. "
+                    "Write a unit in every cell, or the bare numbers' unit in the heading."
+                )
+            continue
+        units |= {meant.unit} - {""}
+        sizes = next((each for each in (METRES, MILLIJOULES, WATTS) if units <= set(each)), None)
+        if sizes is None and len(units) > 1:
+            continue
+        sizes = sizes or dict.fromkeys(units, 1.0)
+        unit = meant.unit or (min(units) if len(units) == 1 else next(iter(sizes)))
+        rows = list(table.rows)
+        for at, each in enumerate(split):
+            if each:
+                cell = Converted(each[0])
+                cell.ratio = Decimal(str(sizes[each[1]])) / Decimal(str(sizes[unit]))
+                before = rows[at].cells
+                rows[at] = Row(rows[at].place, [*before[:index], cell, *before[index + 1 :]])
+        header = list(table.header)
+        if name and not meant.unit:
+            header[index] = f"{name} ({unit})"
+        table = replace(table, rows=rows, header=header, units={**table.units, index: unit})
     return table
+
+
+def side_by_side(table: Table) -> list[Table]:
+    """The tables under a header that repeats, as a plot digitiser writes X,Y,X,Y."""
+    header = [name for name in table.header if name]
+    width = len(set(header))
+    if not 1 < width < len(header) or header != header[:width] * (len(header) // width):
+        return [table]
+    parts: list[Table] = []
+    above = Row("", table.above)
+    for count, start in enumerate((i for i, n in enumerate(table.header) if n == header[0]), 1):
+        rows = [Row(row.place, row.cells[start : start + width]) for row in table.rows]
+        name = as_text(above.cell(start)).replace(",", " ")
+        name = name if name and all(name != part.name for part in parts) else str(count)
+        units = {at - start: unit for at, unit in table.units.items()}
+        rows = [row for row in rows if row.used]
+        parts += [replace(table, rows=rows, header=header[:width], name=name, units=units)]
+    return [part for part in parts if part.rows]
 
 
 def header_index(grid: Sequence[Row]) -> int | None:
@@ -147,7 +209,7 @@ def header_index(grid: Sequence[Row]) -> int | None:
 
 
 def _kinds(row: Row) -> tuple[bool, ...]:
-    return tuple(is_number(cell) for cell in row.cells[: row.used])
+    return tuple(is_quantity(cell) for cell in row.cells[: row.used])
 
 
 def _first_data_row(grid: Sequence[Row]) -> int:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from itertools import islice
 from typing import Any
 
 from chargesweep.errors import InputError, quoted
@@ -17,10 +16,20 @@ _MOST_TABLES = 50
 def tree_tables(tree: Any) -> list[Table]:
     if isinstance(tree, dict) and names_coordinates(tree) and _is_flat(list(tree.values())):
         tree = [tree]
-    tables = list(islice(_search(tree, "", ""), _MOST_TABLES + 1))
-    if len(tables) > _MOST_TABLES:
-        raise InputError(f"holds over {_MOST_TABLES} lists of numbers. Keep only the points.")
+    tables, names, rows = [], set(), 0
+    for table in _search(tree, "", ""):
+        tables.append(table)
+        names.add(without_indices(table.name))
+        rows += len(table.rows)
+        if len(names) > _MOST_TABLES or rows > _MOST_TABLES * MAX_POINTS:
+            raise InputError(f"holds over {_MOST_TABLES} lists of numbers. Keep only the points.")
     return tables
+
+
+def without_indices(name: str) -> str:
+    """``panels.2.ports`` is one of the lists that are together ``panels.ports``."""
+    *path, last = name.split(".")
+    return ".".join([*(part for part in path if not part.isdecimal()), last])
 
 
 def _search(value: Any, name: str, remarks: str) -> Iterator[Table]:

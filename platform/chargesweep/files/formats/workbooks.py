@@ -28,7 +28,7 @@ _TOO_MANY_CELLS = "has too many cells. Save the sheet with the points as CSV."
 _UNCOMPUTED = re.compile(rb'<c (?![^<>]*t="str")[^<>]*+><f[^<]*+(?:</f>)?(?:<v ?/>|<v></v>|</c>)')
 
 
-def workbook_tables(data: bytes) -> list[Table]:
+def workbook_tables(data: bytes, skip: int = 0) -> list[Table]:
     """One table for each sheet."""
     try:
         with warnings.catch_warnings(action="ignore"):  # They are about styles and extensions.
@@ -45,6 +45,8 @@ def workbook_tables(data: bytes) -> list[Table]:
     for title, rows in formulas.items():
         grid = []
         for count, written in rows.items():
+            if count <= skip:
+                continue
             # A formula that was never computed has no value, and its row must not pass as blank.
             values = sheets[title].get(count, ())
             cells = [
