@@ -6,7 +6,7 @@ from scipy import stats
 
 from chargesweep.analysis.comparison import compare
 from chargesweep.analysis.curves import curves
-from chargesweep.analysis.statistics import holm
+from chargesweep.analysis.statistics import estimates, finite, holm, signed_rank_test
 from chargesweep.analysis.view import View
 from chargesweep.figures.run_table import runs_csv
 from chargesweep.model.result import Status
@@ -97,3 +97,20 @@ def test_ratios_counts_and_tests(named, metric):
 
 def test_holm_by_hand():
     assert holm([0.01, 0.04, 0.03, 0.005]) == pytest.approx([0.03, 0.06, 0.06, 0.02])
+
+
+@pytest.mark.parametrize("differences", [[1], [1, -2, 3, 4, -5], [-1, -2, 3], [1, 2, -4, 0]])
+def test_the_side_with_more_rank(differences):
+    signed = np.array([each for each in differences if each])
+    side = np.sign(np.sum(np.sign(signed) * stats.rankdata(abs(signed))))
+    p = stats.wilcoxon(differences).pvalue
+    assert signed_rank_test(np.array(differences, float)) == (pytest.approx(p), side)
+    assert signed_rank_test(np.zeros(3)) == (1, 0)
+
+
+def test_the_median_interval_at_every_size():
+    for n in range(1, 130):
+        values = np.arange(n, dtype=float)
+        _, *ends = estimates(values, np.ones(n, bool), "median")
+        assert list(map(finite, ends)) == median_interval(values)
+    assert np.isnan(estimates(values, np.zeros(n, bool), "median")).all()

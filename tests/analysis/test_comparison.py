@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from chargesweep.analysis.comparison import compare
+from chargesweep.analysis.curves import curves
 from chargesweep.analysis.profiles import MAX_STEPS
 from chargesweep.analysis.view import View
 from chargesweep.model.result import Status
@@ -87,3 +88,38 @@ def test_periods_against_runtime():
     (point,) = compare([named], View(metric="cpu_s")).panels[0].trade_offs[1].points
     means = [named.results.values[name][:, 1, 1].mean() for name in ("periods", "runtime_s")]
     assert [point.periods.centre, point.runtime_s.centre] == pytest.approx(means)
+
+
+def test_the_trade_off_has_the_intervals_of_the_curves():
+    named = sweep()
+    (point,) = compare([named], View()).panels[0].trade_offs[0].points
+    (mark,) = curves([named], View()).panels[0].series[0].points
+    assert dict(point.periods).items() <= dict(mark).items()
+
+
+def test_two_zeros_tie_at_a_ratio_of_one_and_any_other_zero_or_never_leaves_no_ratio():
+    def ratio(baseline, other):
+        return only_pair(with_values(baseline, other, "cpu_s"), metric="cpu_s").ratio
+
+    assert ratio([0, 1], [0, 4]) == pytest.approx(2)
+    assert [ratio([1, 1], [0, 4]), ratio([0, 1], [1, 4])] == [None, None]
+    assert ratio([np.inf, 1], [np.inf, 4]) is None
+
+
+def test_a_ratio_of_one_gives_no_verdict_whatever_the_ranks_say():
+    pair = only_pair(with_values([1] * 16 + [2**16], [2] * 16 + [1]))
+    assert (pair.ratio, pair.p_holm < 0.05, pair.verdict) == (1, True, "inconclusive")
+
+
+def test_sentences_at_the_edges():
+    def sentence(baseline, other):
+        return only_pair(with_values(baseline, other, "cpu_s"), metric="cpu_s").sentence
+
+    assert "in CPU time: 2 times the baseline's, better on 0" in sentence([1], [2])
+    assert "(95% interval 0.000299 to 1.34e+04)" in sentence([1, 1], [1, 4])
+    assert sentence([1] * 11, range(2, 13)).endswith("(p < 0.001).")
+    assert sentence([1] * 10, range(2, 12)).endswith("(p = 0.002).")
+    assert sentence([1] * 2000, [2] * 2000).endswith("(p < 0.001).")
+    named = sweep()
+    end(named, np.s_[:, 0, 1], Status.TIMEOUT)
+    assert only_pair(named).sentence.endswith("round-pick alone solved 10.")

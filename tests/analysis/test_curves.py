@@ -9,7 +9,7 @@ from chargesweep.analysis.curves import curves
 from chargesweep.analysis.view import View
 from chargesweep.errors import InputError
 from chargesweep.figures.frames import Frame
-from chargesweep.model.result import Status
+from chargesweep.model.result import CODES, Status
 from tests.analysis.sweeps import end, sweep
 
 GRID = {"interference": ["in-range", "full"], "chargers": [16, 8, 12], "capacity_mj": [8, 4]}
@@ -225,3 +225,20 @@ def test_heavy_libraries_load_only_when_used():
         "print(*{'matplotlib', 'pyarrow', 'scipy.stats', 'numba'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code]).strip() == b""
+
+
+def test_a_floor_stands_only_under_marks_that_it_bounds():
+    def floors(centre="mean", *shown):
+        (panel,) = curves([named], View(floor=True, centre=centre, algorithms=shown)).panels
+        return {each.phases: [p.x for p in each.points] for each in panel.floors}
+
+    named = sweep(["exact", "weight-greedy"], vary={"chargers": [4, 8, 12]})
+    assert floors() == {"adjustable": [4, 8, 12]}
+    assert floors("mean", "exact") == {"fixed": [4, 8, 12]}
+    named.results.values["lower_bound"][:, :, 0] = 5
+    end(named, np.s_[:, 0, 0], Status.SKIPPED)
+    end(named, np.s_[:, 1, 1], Status.QUEUED)
+    named.results.values["lower_bound"][:, 1, 1] = 3
+    assert floors() == floors("median-all") == {"adjustable": [4, 12], "fixed": [8, 12]}
+    named.results.status[:6, 2, 0] = CODES[Status.UNCHARGEABLE]
+    assert floors("median-all") == {"adjustable": [4], "fixed": [8]}
