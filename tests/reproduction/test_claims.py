@@ -115,3 +115,19 @@ def test_the_markdown_and_the_csv_say_the_same():
         assert effect == f"{float(row['effect_least']):.3f}"
         assert interval.endswith(f"{float(row['high']):.3f}")
         assert (n, rule) == (row["n"], f"{row['ratio']}: {row['rule']}")
+
+
+def test_the_limits_and_the_points_that_are_read():
+    results = under_full()
+    limits = {each.rule.replace(", unopposed", "") for each in results.values()}
+    assert limits == {
+        *("mean below 1", "mean above 1", "mean at most 1.1", "mean at most 1.05"),
+        *("mean above 1.5", "mean at most 1.5", "worst at most 6", "worst at most 2"),
+    }
+    effects = {claim: result.effect[0] for claim, result in results.items()}
+    assert effects["genetic's runtime grows exponentially"] == pytest.approx(2)
+    cubic = (16 / 12) ** (3 / 4)
+    assert effects["round-pick's runtime does not grow exponentially"] == pytest.approx(cubic)
+    assert effects["weight-greedy's periods rise with capacity"] == pytest.approx(8, rel=0.01)
+    near = effects["round-pick is near the optimum with few chargers"]
+    assert near == pytest.approx(5**0.03, rel=0.001)

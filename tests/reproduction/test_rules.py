@@ -100,3 +100,23 @@ def test_one_counterexample_refutes_a_guarantee():
     result = always(curve(LEVEL, ratios), 6)
     assert (result.verdict, result.n) == (FAILS, 40)
     assert result.remark == "1 counterexample; the worst is repetition 7 at p1"
+
+
+def test_an_interval_runs_from_below_the_low_ends_to_above_the_high_ends():
+    low, high = np.log([1, 2]), np.log([3, 30])
+    result = on_average(Span(low, high), ABOVE_1)
+    ends = [stats.t.interval(0.95, 1, each.mean(), stats.sem(each)) for each in (low, high)]
+    assert np.log(result.interval) == pytest.approx([ends[0][0], ends[1][1]])
+    assert result.rule == "mean above 1"
+    assert trend(curve(LEVEL, LEVEL), ABOVE_1).rule == "mean above 1, unopposed"
+
+
+def test_a_point_opposes_only_with_its_whole_interval():
+    assert trend(curve(LEVEL, 0.99 * NOISE, 3 * LEVEL), ABOVE_1).verdict == HOLDS
+    assert throughout(curve(1.01 * NOISE, 0.1 * LEVEL), BELOW_1).verdict == HOLDS
+
+
+def test_the_worst_counterexample_is_the_worst_that_is_proven():
+    result = always({"p": span([7, 9, 1, 5], [20, 10, 2, 8])}, 6)
+    assert result.remark == "2 counterexamples; the worst is repetition 1 at p; 1 undecided"
+    assert result.effect == pytest.approx((9, 20))
