@@ -107,6 +107,16 @@ def test_skip_where_and_shift_in_a_workbook():
     assert read(file.getvalue(), columns="skip=1,where floor=2,shift=-500000/0") == POINTS
 
 
+def test_where_drops_no_damaged_row():
+    with pytest.raises(InputError, match="line 3"):
+        read("x,y,floor\n1,2,1\n3,4,n/a\n", columns="where floor=1")
+
+
+def test_a_harvester_may_have_a_row_of_units():
+    table = parse_harvester(b"f,level,efficiency\nMHz,mW,%\n915,0.1,0.2\n915,1,0.8\n", "log")
+    np.testing.assert_allclose([table.input_dbm, table.efficiency], [[-10, 0], [0.002, 0.008]])
+
+
 def test_a_wavering_reading_is_no_second_curve():
     rows = "".join(f"{dbm},{30 + dbm},{1000 + dbm % 2}\n" for dbm in range(-10, 0))
     assert len(parse_harvester(f"dbm,efficiency,mv\n{rows}".encode(), "log").input_dbm) == 10

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from chargesweep.errors import InputError, quoted, unknown
 from chargesweep.files.formats import advice
-from chargesweep.files.formats.cells import Mark, as_text, number
+from chargesweep.files.formats.cells import Mark, as_text, is_number, number
 from chargesweep.files.formats.detection import tables_in
 from chargesweep.files.formats.tables import Row, Table, side_by_side
 from chargesweep.files.formats.text import naming, notices
@@ -153,6 +153,12 @@ def column_index(table: Table, name: str) -> int:
 def rows_where(table: Table, choice: Choice) -> Table:
     for name, wanted in choice.where:
         index = column_index(table, name)
+        for row in table.rows if is_number(wanted) else ():
+            if not is_number(row.cell(index)):
+                raise InputError(
+                    f"{row.place}: {table.label(index)} has {quoted(as_text(row.cell(index)))}, "
+                    f"which may or may not stand for {wanted}. Correct it, or delete the row."
+                )
         rows = [row for row in table.rows if value_of(row.cell(index)) == value_of(wanted)]
         if not rows:
             raise InputError(

@@ -213,7 +213,7 @@ def _check_not_degrees(
     doubt = f"the points, such as ({x[0]:.10g}, {y[0]:.10g}) on {table.rows[0].place}, look like"
     remedy = f"degrees of latitude and longitude. If so, {guesses.degrees_advice(pair)}."
     if chosen:
-        notices.warning("They were read as metres, as asked, but %s %s", doubt, remedy)
+        notices.warning("The columns were read as metres, as asked, but %s %s", doubt, remedy)
         return
     as_metres = advice.columns(f"x={first + 1}", f"y={second + 1}")
     raise InputError(f"{doubt} {remedy} If they are metres, pass {as_metres}.")

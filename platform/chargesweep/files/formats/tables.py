@@ -102,6 +102,7 @@ class Table:
 def table_in(grid: Sequence[Row], name: str = "") -> Table:
     """Tell the title, the header and the data apart in rows that are not blank."""
     start = header_index(grid)
+    start = _header_over_units(grid) if start is None else start
     if start is None:
         first = _first_data_row(grid)
         titles, rows = grid[:first], grid[first:]
@@ -182,12 +183,13 @@ def with_units_in_header(table: Table) -> Table:
 def side_by_side(table: Table) -> list[Table]:
     """The tables under a header that repeats, as a plot digitiser writes X,Y,X,Y."""
     header = [name for name in table.header if name]
-    width = len(set(header))
-    if not 1 < width < len(header) or header != header[:width] * (len(header) // width):
+    starts = [at for at, name in enumerate(table.header) if header and name == header[0]]
+    width = header.index(header[0], 1) if starts[1:] else 0
+    if width < 2 or any(list(table.header[at : at + width]) != header[:width] for at in starts):
         return [table]
     parts: list[Table] = []
     above = Row("", table.above)
-    for count, start in enumerate((i for i, n in enumerate(table.header) if n == header[0]), 1):
+    for count, start in enumerate(starts, 1):
         rows = [Row(row.place, row.cells[start : start + width]) for row in table.rows]
         name = as_text(above.cell(start)).replace(",", " ")
         name = name if name and all(name != part.name for part in parts) else str(count)
@@ -206,6 +208,15 @@ def header_index(grid: Sequence[Row]) -> int | None:
         elif found is not None and row.numbers >= 2:
             break
     return found
+
+
+def _header_over_units(grid: Sequence[Row]) -> int | None:
+    """A header that names no coordinates is known by the row of units below it."""
+    first = _first_data_row(grid)
+    if not (2 <= first < len(grid) and _may_head(grid[first - 2], grid[first])):
+        return None
+    units = {unit_named(as_text(cell)) for cell in grid[first - 1].cells}
+    return first - 2 if units & {*UNITS, "-"} and all(len(unit) <= 3 for unit in units) else None
 
 
 def _kinds(row: Row) -> tuple[bool, ...]:
