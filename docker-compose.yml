@@ -58,6 +58,9 @@ services:
       <<: *servers
       CHARGESWEEP_SECRET_KEY: ${CHARGESWEEP_SECRET_KEY:?set it in .env}
       CHARGESWEEP_BEHIND_PROXY: ${CHARGESWEEP_BEHIND_PROXY:-false}
+      CHARGESWEEP_WEBHOOK_URL: ${CHARGESWEEP_WEBHOOK_URL:-}
+      CHARGESWEEP_DASHBOARD_URL: ${CHARGESWEEP_DASHBOARD_URL:-}
+      CHARGESWEEP_STUCK_S: ${CHARGESWEEP_STUCK_S:-300}
     ports: ["${WEB_PORT:-8000}:8000"]
     depends_on: *after-migration
     healthcheck:

@@ -7,7 +7,8 @@ dearest case.
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,7 +18,9 @@ import sqlalchemy as sa
 from benchmarks.lab import Lab, cpu_s, open_lab, planned
 from benchmarks.peers import do_run
 from benchmarks.report import Row
+from chargesweep.store import control
 from chargesweep.store.claims import BATCH_S, Batch, claim
+from chargesweep.store.database import Database
 from chargesweep.store.reports import Report, report
 from chargesweep.store.submission import expand
 from chargesweep_workers.supervision import REPORT_S
@@ -26,22 +29,29 @@ from tests.support.sweeps import claimant, submit
 
 WORKERS = 32
 RUNS_S = (0.001, 0.1, 10.0)
+_TARGET, _TARGET_RUN_S = 1_000, 0.1
 _SETTLE_S, _WATCH_S = 12, 20
 _BATCHES = 1_000
 _RESULTS = 60_000
+_CLIENTS, _SLOW_COMMIT_S, _ROUNDS = 16, 0.5, 8
 _MOST_RUNS = 100_000
 """More than these cores can finish in a watch; few enough that their rows are written before it."""
 
 
 @dataclass(frozen=True)
 class Costs:
-    """Seconds of PostgreSQL's CPU, but for ``locked``: how long a batch holds its lane's row."""
+    """Seconds of PostgreSQL's CPU, but for the last two.
+
+    ``locked`` is how long a batch's transactions last from counting in its lane until they have
+    committed. ``at_once`` is how many of one sweep's can be in that stretch together.
+    """
 
     claim: float
     report: float
     result: float
     idle_worker: float
     locked: float
+    at_once: float
 
     def load(self, run_s: float) -> float:
         """The share of a database core that one busy worker core takes."""
@@ -50,17 +60,20 @@ class Costs:
         return work + self.idle_worker
 
     def cores_on_one_sweep(self, run_s: float) -> float:
-        """Until the row of a sweep's owner, which every claim and report updates, is never free."""
-        return 1 / (self.locked * (1 / max(run_s, BATCH_S) + (run_s > REPORT_S) / REPORT_S / 2))
+        """Until claims and reports would have to wait for each other."""
+        return self.at_once / (
+            self.locked * (1 / max(run_s, BATCH_S) + (run_s > REPORT_S) / REPORT_S / 2)
+        )
 
 
 def measure() -> list[Row]:
     with open_lab() as lab:
         claim_s, report_s, locked_s = _batch_costs(lab)
         result_s = _result_cost(lab, claim_s + report_s)
+        at_once = _at_once(lab)
         lab.workers(WORKERS, "--plugin", PLUGINS)
         idle_s = _watch(lab, lambda: 0)[0] / WORKERS
-        costs = Costs(claim_s, report_s, result_s, idle_s, locked_s)
+        costs = Costs(claim_s, report_s, result_s, idle_s, locked_s, at_once)
         tried = [_tried(lab, costs, run_s) for run_s in reversed(RUNS_S)]
     measured = (
         f"{claim_s * 1e3:.2f} ms a claim, {report_s * 1e3:.2f} ms a report, "
@@ -70,12 +83,50 @@ def measure() -> list[Row]:
         Row(
             f"Worker cores that can be fed at {run_s:g} s a run",
             f"{1 / costs.load(run_s):,.0f} for each database core; "
-            f"{costs.cores_on_one_sweep(run_s):,.0f} for one user",
+            f"{costs.cores_on_one_sweep(run_s):,.0f} or more for one user",
+            f"at least {_TARGET:,} for one user" if run_s == _TARGET_RUN_S else "",
+            costs.cores_on_one_sweep(run_s) >= _TARGET if run_s == _TARGET_RUN_S else None,
         )
         for run_s in RUNS_S
     ]
-    held = Row("A batch holds its lane's and its user's row for", f"{locked_s * 1e3:.1f} ms")
-    return [Row("PostgreSQL's CPU time", measured), held, *fed, *tried]
+    held = Row("From counting a batch in its lane until the commits", f"{locked_s * 1e3:.1f} ms")
+    together = Row(
+        f"Transactions of one sweep in that stretch at once, of {_CLIENTS}", f"{at_once:.1f}"
+    )
+    return [Row("PostgreSQL's CPU time", measured), held, together, *fed, *tried]
+
+
+def _at_once(lab: Lab) -> float:
+    """Clients claim and report on one lane, and each commit is held up while its locks are held.
+
+    If they had to wait for a common row, this would be 1 for any number of clients.
+    """
+    sweep_id = submit(lab.database, repetitions=_CLIENTS * _ROUNDS, seed=2)
+    me, outcome = claimant(lab.database), do_run(planned({"algorithms": ["random"]}).to_json(), 0)
+
+    def counting(connection: sa.Connection, _cursor: Any, statement: str, *_: Any) -> None:
+        connection.info["counted"] = connection.info.get("counted") or "UPDATE lanes" in statement
+
+    def committing(connection: sa.Connection) -> None:
+        if connection.info.pop("counted", False):
+            time.sleep(_SLOW_COMMIT_S)
+            held_up.append(_SLOW_COMMIT_S)
+
+    def client(_: int) -> None:
+        with closing(Database(lab.database_url)) as database:
+            sa.event.listen(database.engine, "before_cursor_execute", counting)
+            sa.event.listen(database.engine, "commit", committing)
+            while batch := claim(database, me):
+                finished = [(run, outcome) for run in batch.runs]
+                report(database, batch, Report(0, finished, worked_s=BATCH_S, last=True))
+
+    held_up: list[float] = []
+    start = time.perf_counter()
+    with ThreadPoolExecutor(_CLIENTS) as pool:
+        list(pool.map(client, range(_CLIENTS)))
+    seconds = time.perf_counter() - start
+    control.delete(lab.database, sweep_id)
+    return sum(held_up) / seconds
 
 
 def _batch_costs(lab: Lab) -> tuple[float, float, float]:

@@ -9,18 +9,23 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import psutil
+import sqlalchemy as sa
 
 from benchmarks.lab import Lab, open_lab
 from chargesweep.services.broker import Broker
-from chargesweep.store.fleet import queues_to_wake
+from chargesweep.store.fleet import list_workers, queues_to_wake, set_draining
 from chargesweep.store.progress import get_sweep
 from chargesweep.store.runs import all_runs
+from chargesweep.store.tables import results
+from tests.support import PLUGINS
 from tests.support.processes import Service, alive, until
-from tests.support.sweeps import stored_results
 
-ALGORITHMS = ["round-pick", "random", "weight-greedy", "random-round-pick"]
+ALGORITHMS: list[Any] = ["round-pick", "random", "weight-greedy", "random-round-pick"]
+ALGORITHMS += ["fragile", {"name": "hungry", "mb": 1500}]
+"""The last two fail on the broken worker and on the small one."""
 CHARGERS = [8, 12, 16, 20, 24]
 LEASE_S = 3
 _CALM_S = (0.5, 4.0)
@@ -41,7 +46,31 @@ class Faults:
             "messages doubled": self._double_messages,
             "PostgreSQL crashed": self._crash_postgres,
             "gunicorn killed": self._kill_web,
+            "a broken worker joined": self._add_broken_worker,
+            "a small worker left alone": self._leave_to_small_worker,
         }
+
+    def _add_broken_worker(self) -> None:
+        (worker,) = self._lab.workers(1, "--plugin", PLUGINS, BROKEN=str(PLUGINS))
+        self._until_it_says(worker, "were solved elsewhere")
+
+    def _leave_to_small_worker(self) -> None:
+        database = self._lab.database
+        limited = ("sh", "-c", 'ulimit -v 1500000 && exec "$@"', "sh")
+        (worker,) = self._lab.workers(1, "--plugin", PLUGINS, before=limited)
+        ours = {each.process.pid for each in self._workers}
+        others = [each.id for each in list_workers(database) if each.alive and each.pid in ours]
+        for each in others:
+            set_draining(database, each, True)
+        self._until_it_says(worker, "is left to a larger one")
+        for each in others:
+            set_draining(database, each, False)
+
+    def _until_it_says(self, worker: Service, words: str) -> None:
+        """It may never, if the sweep has no more of the runs that trouble it."""
+        with suppress(TimeoutError):
+            until(lambda: words in worker.output, 10 * LEASE_S)
+        worker.stop()
 
     def _kill_worker(self) -> None:
         worker = self._chance.choice(self._workers)
@@ -94,7 +123,7 @@ class Faults:
 
 
 def soak(lab: Lab, runs: int, chance: random.Random) -> bool:
-    workers = lab.workers(2)
+    workers = lab.workers(2, "--plugin", PLUGINS)
     spec = {"algorithms": ALGORITHMS, "vary": {"chargers": CHARGERS}}
     spec |= {"repetitions": max(1, runs // (len(ALGORITHMS) * len(CHARGERS)))}
     faults, struck, deck = Faults(lab, workers, chance).by_name, Counter[str](), []
@@ -112,7 +141,8 @@ def soak(lab: Lab, runs: int, chance: random.Random) -> bool:
         faults[name]()
         struck[name] += 1
         time.sleep(chance.uniform(*_CALM_S))
-    seconds, stored, total = time.monotonic() - start, stored_results(lab.database), sweep.done
+    seconds, stored, total = time.monotonic() - start, _stored(lab, False), sweep.done
+    doubted = _stored(lab, True)
     retried = sum(run.attempts > 1 for run in all_runs(lab.database, sweep_id))
     calm_id = lab.finish(lab.client.submit(spec | {"reuse": False}))["id"]
     pairs = zip(_outcomes(lab, sweep_id), _outcomes(lab, calm_id), strict=True)
@@ -121,8 +151,14 @@ def soak(lab: Lab, runs: int, chance: random.Random) -> bool:
     print(*(f"  {count} × {name}" for name, count in struck.most_common()), sep="\n")
     print(", ".join(f"{count:,} {status}" for status, count in sweep.runs.items() if count))
     print(f"{stored:,} results are stored, and {retried:,} runs took more than one attempt.")
+    print(f"{doubted:,} failures were put to another worker.")
     print(f"{differing:,} differ from an undisturbed sweep.")
     return stored == total and not differing
+
+
+def _stored(lab: Lab, void: bool) -> int:
+    with lab.database.read() as connection:
+        return connection.scalar(sa.select(sa.func.count()).where(results.c.void == void)) or 0
 
 
 def _outcomes(lab: Lab, sweep_id: int) -> Iterator[tuple[str, float | None]]:

@@ -22,6 +22,24 @@ def command(local):
     return invoke
 
 
+def test_workers_and_caps(command):
+    (number,) = [
+        each["id"] for each in json.loads(command("workers", "--json").stdout) if each["alive"]
+    ]
+    try:
+        assert f"Worker {number} is drain" in command("workers", "drain", number).stdout
+        assert "drain" in command("workers").stdout.splitlines()[1]
+        assert command("caps", "--time-limit-s", 9000, "--slots", 7).stdout.split()[-1] == "7"
+    finally:
+        command("workers", "resume", number)
+        lifted = command("caps", "--time-limit-s", "none", "--slots", "none", "--json").stdout
+    assert json.loads(lifted) == {"time_limit_s": None, "slots": None, "user_slots": {}}
+    assert "whole number" in command("caps", "--slots", 1.5, status=2).stderr
+    assert "no user 'x'" in command("caps", "--slots", 1, "--user", "x", status=2).stderr
+    assert "no worker 999" in command("workers", "drain", 999, status=2).stderr
+    assert "no sweep" in command("retry", 10**6, "--timeouts", "--out-of-memory", status=2).stderr
+
+
 def test_submitting_listing_and_steering(command, local, tmp_path):
     spec = {"name": NAME, "algorithms": ["random"], "repetitions": 1_000_000, "seed": 7202}
     (tmp_path / "long.json").write_text(json.dumps(spec))

@@ -62,7 +62,7 @@ def test_a_report_sent_twice_counts_once(database):
     assert get_sweep(database, sweep_id).done == stored_results(database) == 1
 
 
-def test_an_expired_batch_is_retried_singly_and_its_late_results_are_refused(database):
+def test_an_expired_batch_is_retried_in_halves_and_its_late_results_are_refused(database):
     sweep_id, worker = submit(database, repetitions=100), claimant(database)
     first = claim(database, worker)
     report(database, first, solved(first))
@@ -71,7 +71,9 @@ def test_an_expired_batch_is_retried_singly_and_its_late_results_are_refused(dat
     assert requeue_expired(database) == 1
     assert not report(database, late, solved(late))
     assert get_sweep(database, sweep_id).done == 1
-    assert claim(database, worker).runs == [late.runs[0]._replace(attempts=2)]
+    assert claim(database, worker).runs == [
+        run._replace(attempts=2, most=4) for run in late.runs[:4]
+    ]
     assert requeue_expired(database) == 0
 
 

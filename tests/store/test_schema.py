@@ -1,6 +1,7 @@
 import json
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 
 import psycopg
 import pytest
@@ -9,14 +10,16 @@ from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 
 from chargesweep import verify
+from chargesweep.solving.registry import installed
 from chargesweep.store import control, schema
 from chargesweep.store.database import Database
-from chargesweep.store.plans import load_plan
+from chargesweep.store.plans import load_plan, stored_spec
 from chargesweep.store.progress import get_sweep
 from chargesweep.store.runs import run_detail
 from chargesweep.store.tables import metadata
+from chargesweep.sweeps.offers import Offer
 from tests.store.releases import FOLDER, contents
-from tests.support.sweeps import submit, work
+from tests.support.sweeps import claimant, periods, submit, work
 
 
 def reflected(connection):
@@ -46,6 +49,27 @@ def test_the_migrations_give_the_models_schema(database):
         assert reflected(connection) == migrated
 
 
+def assert_an_outdated_sweep_loses_nothing(database):
+    """Sweep 3 is unfinished, and workers have moved on from its version of round-pick."""
+    before, offer = periods(database, 3), Offer.of(installed())
+    newer = [
+        each.replace("round-pick version ", "round-pick version 9") for each in offer.requirements
+    ]
+    control.resume(database, 3)
+    assert (
+        work(database, claimant(database, "newer", offer=replace(offer, requirements=newer))) == 1
+    )
+    sweep = get_sweep(database, 3)
+    assert (sweep.runs["solved"], sweep.runs["queued"]) == (4, 2)
+    assert "only round-pick version 9" in sweep.blocked
+    assert "`chargesweep export 3 spec.toml` and `chargesweep submit spec.toml`" in sweep.blocked
+    assert periods(database, 3)[:5] == before[:5]
+    remedy = submit(database, **stored_spec(database, 3).to_dict())
+    assert get_sweep(database, remedy).reused >= 3
+    work(database, claimant(database, "present"))
+    assert get_sweep(database, remedy).runs["solved"] == 6
+
+
 @pytest.mark.parametrize("version", schema.revisions())
 def test_a_database_of_every_version_opens_whole(database_url, version):
     kind = database_url.partition(":")[0]
@@ -63,7 +87,11 @@ def test_a_database_of_every_version_opens_whole(database_url, version):
         for sweep_id, position in ((1, 0), (1, 3), (2, 1)):
             instance = load_plan(database, sweep_id).instance(position)
             assert verify(instance, run_detail(database, sweep_id, position).schedule)
-        control.resume(database, 3)
-        new = submit(database, repetitions=2)
-        work(database)
-        assert get_sweep(database, new).runs["solved"] == 2
+        resubmitted = stored_spec(database, 1).to_dict() | {"algorithms": ["weight-greedy"]}
+        again = submit(database, **resubmitted)
+        assert (get_sweep(database, again).status, get_sweep(database, again).reused) == (
+            "finished",
+            2,
+        )
+        assert periods(database, again) == periods(database, 1)[1::2]
+        assert_an_outdated_sweep_loses_nothing(database)

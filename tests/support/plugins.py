@@ -2,6 +2,8 @@
 
 import ctypes
 import os
+import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -40,6 +42,8 @@ def troubled(instance, *, trouble: str = ""):
         return schedule
     if trouble == "hang":
         ctypes.PyDLL(None).pause()  # In native code, holding the interpreter's lock.
+    while trouble == "spin":
+        pass
     if trouble == "crash":
         ctypes.string_at(0)
     if trouble == "exit":
@@ -55,3 +59,44 @@ def troubled(instance, *, trouble: str = ""):
         print("noise on standard output")
         raise ValueError("a NUL \x00 and half a pair \ud800")
     return schedule
+
+
+@scheduler()
+def fragile(instance, *, sleep_s: float = 0.0):
+    """Misbehaves on a worker whose environment has the variable BROKEN, while that file exists."""
+    broken = Path(os.environ.get("BROKEN", "/nonexistent"))
+    if broken.exists():
+        if broken.read_text() != "slow":
+            raise ImportError("No module named 'lab_solver'")
+        time.sleep(3600)
+    time.sleep(sleep_s)
+    return one_sensor_at_a_time(instance)
+
+
+@scheduler()
+def hungry(instance, *, mb: int = 0):
+    """Asks for this much memory, and touches none of it."""
+    np.empty(mb * 10**6, np.uint8)
+    return one_sensor_at_a_time(instance)
+
+
+@scheduler()
+def delegating(instance, *, code: str = "", wait: bool = True):
+    """Has a process of its own run some Python, until that prints a line."""
+    helper = subprocess.Popen([sys.executable, "-Sc", code], stdout=subprocess.PIPE)
+    helper.stdout.readline()
+    if wait:
+        helper.communicate()
+    return one_sensor_at_a_time(instance)
+
+
+@scheduler()
+def pausable(instance, *, trace: str = "", gate: str = ""):
+    """Like gated. It notes its start, and then how long it took by the calendar and by a timer."""
+    if trace:
+        wall_s, own_s = time.time(), time.perf_counter()
+        with Path(trace).open("a", buffering=1) as file:
+            print("began", file=file)
+            gated(instance, gate=gate)
+            print(time.time() - wall_s, time.perf_counter() - own_s, file=file)
+    return one_sensor_at_a_time(instance)

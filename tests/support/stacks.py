@@ -49,25 +49,26 @@ class Team:
             **settings,
         )
 
-    def service(self, *arguments):
+    def service(self, *arguments, before=(), **variables):
+        """``before`` is a command that runs the rest, and ``variables`` join the environment."""
         log = self.folder / f"{arguments[0]}-{secrets.token_hex(3)}.log"
-        service = Service([*CHARGESWEEP, *arguments], log, env=self.env)
+        service = Service([*before, *CHARGESWEEP, *arguments], log, env=self.env | variables)
         self._cleanup.callback(service.stop)
         return service
 
-    def workers(self, count, *arguments, concurrency=1):
+    def workers(self, count, *arguments, concurrency=1, **options):
         command = ("worker", "--concurrency", concurrency, *arguments)
-        started = [self.service(*command) for _ in range(count)]
+        started = [self.service(*command, **options) for _ in range(count)]
         for worker in started:
             self.await_worker(worker)
         return started
 
     def await_worker(self, worker):
         def registered():
-            live = [each.pid for each in list_workers(self.database) if each.alive]
-            return worker.process.pid in live
+            live = {each.pid: each.id for each in list_workers(self.database) if each.alive}
+            return live.get(worker.process.pid)
 
-        worker.wait_until(registered, "a worker")
+        worker.id = worker.wait_until(registered, "a worker")
 
     def web(self):
         port = free_port()

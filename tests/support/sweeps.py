@@ -8,6 +8,7 @@ from chargesweep.errors import UnavailableError
 from chargesweep.model.result import Status
 from chargesweep.solving.registry import installed
 from chargesweep.store import fleet, submission
+from chargesweep.store.admission import admit
 from chargesweep.store.claims import Claimant, claim
 from chargesweep.store.progress import get_sweep
 from chargesweep.store.reports import Report, report
@@ -16,7 +17,6 @@ from chargesweep.store.tables import results, users
 from chargesweep.sweeps.metrics import METRICS
 from chargesweep.sweeps.offers import Offer
 from chargesweep.sweeps.outcomes import Outcome
-from chargesweep.sweeps.planning import plan_of
 from chargesweep.sweeps.running import run_one
 from chargesweep.sweeps.spec import spec_from
 from tests.support.processes import until
@@ -31,15 +31,18 @@ def user_id(database, name):
 
 def submit(database, owner="first", **spec):
     checked = spec_from({"algorithms": ["weight-greedy"], **spec})
-    plan = plan_of(checked, fleet.catalogue(database))
+    plan, _ = admit(database, checked, fleet.catalogue(database))
     return submission.submit(database, checked, plan, user_id(database, owner))
 
 
-def claimant(database, name="test", cpu_model="Test CPU", lease_s=600):
+def claimant(
+    database, name="test", cpu_model="Test CPU", lease_s=600, offer=None, wall_time_s=None, **facts
+):
     """Registers this process as a worker."""
-    offer = Offer.of(installed())
-    identity = fleet.Identity(name, "test-host", 1, cpu_model, "0", 1)
-    return Claimant(fleet.register(database, identity, offer, lease_s), offer.requirements, lease_s)
+    offer = offer or Offer.of(installed())
+    identity = fleet.Identity(name, "test-host", 1, cpu_model, "0", 1, **facts)
+    worker_id = fleet.register(database, identity, offer, lease_s, wall_time_s)
+    return Claimant(worker_id, offer.requirements, lease_s)
 
 
 def computed(plan, position):

@@ -15,10 +15,10 @@ from chargesweep.services.local.edits import current_offers
 from chargesweep.solving.registry import BUILT_IN
 from chargesweep.store import control as controls
 from chargesweep.store import fleet, submission
+from chargesweep.store.admission import admit
 from chargesweep.store.blocks import load_results
 from chargesweep.store.progress import SweepSummary, get_sweep
 from chargesweep.sweeps.plan import Plan
-from chargesweep.sweeps.planning import plan_of
 from chargesweep.sweeps.reach import reach_warnings
 from chargesweep.sweeps.spec import Name, Notes, Priority, Spec, Tags, explained, spec_from
 from chargesweep_web.context import broker, database, is_local, may_change, user
@@ -54,29 +54,28 @@ class Changes(BaseModel):
 
 def preview(data: object) -> Preview:
     """Check a spec, given as a table, without storing it."""
-    plan = _plan(spec_from(data))
+    plan, warnings = planned(spec_from(data))
     sizes = (plan.total, len(plan.algorithms), plan.points, plan.repetitions)
-    return Preview(*sizes, reach_warnings(plan))
+    return Preview(*sizes, warnings)
 
 
 def submit(data: object) -> tuple[SweepSummary, list[str]]:
-    """The new sweep, and the warnings about its site."""
+    """The new sweep, and the warnings about its site and its workers."""
     spec = spec_from(data)
-    plan = _plan(spec)
-    warnings = reach_warnings(plan)
+    plan, warnings = planned(spec)
     sweep_id = submission.submit(database(), spec, plan, user().id)
-    _wake_workers()
+    wake_workers()
     return get_sweep(database(), sweep_id), warnings
 
 
-def control(sweep_id: int, action: str) -> SweepSummary:
+def control(sweep_id: int, action: str, **options: bool) -> SweepSummary:
     """Do one of ACTIONS, and return the sweep as it then stands."""
     if action not in ACTIONS:
         raise unknown("action", action, ACTIONS)
     _check_owner(sweep_id)
-    getattr(controls, action)(database(), sweep_id)
+    getattr(controls, action)(database(), sweep_id, **options)
     if action in ("resume", "retry"):
-        _wake_workers()
+        wake_workers()
     return get_sweep(database(), sweep_id)
 
 
@@ -119,20 +118,26 @@ def load_view(
         raise InputError(error.message, "overlay") from None
 
 
-def _plan(spec: Spec) -> Plan:
-    """In local mode, with the plug-ins as they are at this moment."""
+def planned(spec: Spec) -> tuple[Plan, list[str]]:
+    """The plan and its warnings. In local mode, with the plug-ins as they are at this moment."""
     offers = current_offers(database()) if is_local() else []
     catalogue = fleet.catalogue(database())
     if offers:
         catalogue = {name: catalogue[name] for name in BUILT_IN}
         catalogue |= {each.name: each for offer in offers for each in offer.plugins}
     try:
-        return plan_of(spec, catalogue)
+        plan, warnings = admit(database(), spec, catalogue)
     except InputError as error:
         if not error.message.startswith("unknown "):
             raise
         problems = dict.fromkeys(each for offer in offers for each in offer.problems)
         raise InputError(" ".join([error.message, *problems]), error.field) from None
+    return plan, [*reach_warnings(plan), *warnings]
+
+
+def check_admin(deed: str) -> None:
+    if not user().admin:
+        raise Forbidden(f"Only an admin may {deed}.")
 
 
 def _check_owner(sweep_id: int) -> None:
@@ -141,7 +146,7 @@ def _check_owner(sweep_id: int) -> None:
         raise Forbidden(f"Only its owner, {sweep.owner}, or an admin may change sweep {sweep_id}.")
 
 
-def _wake_workers() -> None:
+def wake_workers() -> None:
     """Off the request's thread: the work is committed, and a silent broker takes seconds."""
     store, messages = database(), broker()
 

@@ -7,6 +7,7 @@ from chargesweep.services.broker import Broker
 from chargesweep.services.settings import Settings, load_settings
 from chargesweep.store.database import Database
 from chargesweep_web import accounts, api, context, failures, monitoring, pages, security
+from chargesweep_web.webhook import Webhook
 
 
 def create_app(local: bool = False, settings: Settings | None = None) -> Flask:
@@ -26,4 +27,6 @@ def create_app(local: bool = False, settings: Settings | None = None) -> Flask:
     app.register_blueprint(accounts.blueprint)
     api.register(app)
     pages.register(app)
+    if settings.webhook_url:
+        Webhook(app.extensions[context.EXTENSION].database, settings).start()
     return app

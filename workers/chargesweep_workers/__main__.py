@@ -1,6 +1,7 @@
 """The worker's process. `chargesweep worker` and local mode start it."""
 
 import argparse
+import json
 import logging
 import os
 import signal
@@ -8,7 +9,7 @@ from pathlib import Path
 
 from chargesweep.errors import ChargesweepError
 from chargesweep.services.settings import load_settings
-from chargesweep.services.starting import set_up_logging
+from chargesweep.services.starting import Terms, set_up_logging
 from chargesweep_workers.worker import work
 
 
@@ -19,13 +20,20 @@ def main() -> int:
         "--queue", default="", help="Set by local mode, to find this worker's rows."
     )
     parser.add_argument("--plugin", type=Path, action="append", default=[])
+    parser.add_argument("--terms", type=lambda text: Terms(**json.loads(text)), default=Terms())
     arguments = parser.parse_args()
     # Until the worker holds runs there is nothing to hand back.
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: os._exit(0))
     set_up_logging(logging.WARNING if arguments.queue else logging.INFO)
     try:
-        work(load_settings(), arguments.concurrency, arguments.plugin, arguments.queue)
+        work(
+            load_settings(),
+            arguments.concurrency,
+            arguments.plugin,
+            arguments.queue,
+            arguments.terms,
+        )
     except ChargesweepError as error:
         logging.error("%s", error)
         return 1

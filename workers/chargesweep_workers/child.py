@@ -23,6 +23,7 @@ from chargesweep.sweeps.offers import Offer
 from chargesweep.sweeps.outcomes import Outcome
 from chargesweep.sweeps.plan import Plan
 from chargesweep.sweeps.running import run_one, storable
+from chargesweep_workers import clocks
 from chargesweep_workers.wire import COMPILING, IDLE, Inbox, Job, Stopwatch, send
 
 
@@ -82,9 +83,10 @@ def main(
     _bind_to(parent)
     for descriptor in (jobs, answers, stopwatch):
         os.set_inheritable(descriptor, False)
+    clocks.install(watch := Stopwatch(stopwatch))
     registry = Registry(plugins)
     send(answers, Offer.of(registry))
-    runs = _Runs(registry, Stopwatch(stopwatch))
+    runs = _Runs(registry, watch)
     problem_of(Instance([[0, 0]], [[1, 0]]))  # Numba sets itself up now, before anybody waits.
     inbox, plan = Inbox(jobs), None
     while not inbox.closed:

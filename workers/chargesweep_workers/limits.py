@@ -1,6 +1,9 @@
 """Enforces a run's time and memory limits from outside the process that runs it."""
 
+import math
+
 from chargesweep.model.result import Status
+from chargesweep.store.reuse import REFUSED
 from chargesweep.sweeps.outcomes import Outcome
 from chargesweep.sweeps.plan import Plan
 from chargesweep.sweeps.running import timed_out
@@ -9,18 +12,27 @@ from chargesweep_workers.wire import IDLE
 
 
 class Limits:
-    """Both count for the scheduler's call alone: not compiling, generating or verifying."""
+    """Both count for the scheduler's call alone: not compiling, generating or verifying.
 
-    def __init__(self, child: Child, plan: Plan) -> None:
-        self._child, self._plan = child, plan
+    ``room_mb`` is what the machine has. A run is stopped there too, before it makes others swap.
+    """
+
+    def __init__(self, child: Child, plan: Plan, room_mb: float = math.inf) -> None:
+        self._child, self._plan, self._room_mb = child, plan, room_mb
         self._call = IDLE
         self._before_mb = self._last_mb = child.memory_mb()
+        self._began = (child.now(), child.kept_from_cpu_s())
+        self.crowding = 0.0
+        """The share of the latest call that was spent waiting for a CPU."""
 
     def breach(self, now: float, call: float) -> Outcome | None:
-        """``call`` is the child's stopwatch, as read at ``now``."""
+        """``call`` is the child's stopwatch, as read at ``now`` on the child's clock."""
         memory_mb = self._child.memory_mb()
+        moment = (self._child.now(), self._child.kept_from_cpu_s())
         if call != self._call:
-            self._before_mb = self._last_mb
+            self._before_mb, self._began = self._last_mb, moment
+        elif call > IDLE and moment[0] > self._began[0]:
+            self.crowding = (moment[1] - self._began[1]) / (moment[0] - self._began[0])
         self._call, self._last_mb = call, memory_mb
         self._before_mb = min(self._before_mb, memory_mb)
         if call <= IDLE or call != self._child.stopwatch.get():
@@ -28,4 +40,6 @@ class Limits:
         if memory_mb - self._before_mb > self._plan.memory_limit_mb:
             reason = f"it took more than memory_limit_mb = {self._plan.memory_limit_mb}."
             return Outcome(Status.OUT_OF_MEMORY, reason)
+        if memory_mb - self._before_mb > self._room_mb:
+            return Outcome(Status.OUT_OF_MEMORY, REFUSED)
         return timed_out(self._plan) if now - call > self._plan.time_limit_s else None

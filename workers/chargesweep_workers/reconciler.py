@@ -12,6 +12,8 @@ from chargesweep.store.claims import work_waits
 from chargesweep.store.control import purge
 from chargesweep.store.database import Database
 from chargesweep.store.fleet import heartbeat
+from chargesweep.store.lanes import fold
+from chargesweep.store.machines import Machine
 from chargesweep.store.reports import requeue_expired
 from chargesweep.store.submission import expand
 from chargesweep_workers.slots import Slots
@@ -30,15 +32,18 @@ class Reconciler:
         worker_id: int,
         lease_s: float,
         wake: Callable[[], None],
+        check_broker: Callable[[], object] = lambda: None,
     ) -> None:
         self._database, self._slots, self._worker_id = database, slots, worker_id
-        self._lease_s, self._wake = lease_s, wake
+        self._lease_s, self._wake, self._check_broker = lease_s, wake, check_broker
         self.interval_s = min(1.0, lease_s / 4)
         self._offer = slots.offer
         self._counts: deque[tuple[float, int]] = deque(maxlen=_RATE_TICKS)
         self._in_touch_since = self._last_tick = time.time()
         self._ticks = 0
         self._away = False
+        self._standing: Machine | None = None
+        self._broker_trouble = ""
 
     def tick(self) -> None:
         try:
@@ -47,6 +52,7 @@ class Reconciler:
             if not self._away:
                 _log.warning("%s. Work goes on when it is back.", str(error).rstrip("."))
             self._away = True
+            self._slots.here.note_outage()
 
     def sign_off(self) -> None:
         heartbeat(self._database, self._worker_id, 0, self._slots.runs_done, 0.0)
@@ -66,15 +72,29 @@ class Reconciler:
             count := requeue_expired(self._database)
         ):
             _log.warning("Took back %d batches from workers that fell silent.", count)
-        if self._slots.idle and work_waits(self._database, self._offer.requirements):
-            self._wake()
+        self._find_work()
         until = time.monotonic() + _CHORE_SHARE * self.interval_s
-        for chore in (pack, purge, expand):
+        for chore in (fold, pack, purge, expand):
             while chore(self._database) and time.monotonic() < until:
                 pass
         self._ticks += 1
         if self._ticks % _SCHEMA_TICKS == 0:
             schema.check(self._database)
+
+    def _find_work(self) -> None:
+        slots, me, trouble = self._slots, (self._offer.requirements, self._worker_id), ""
+        if slots.idle and work_waits(self._database, *me):
+            self._wake()
+            try:
+                self._check_broker()
+            except UnavailableError as error:
+                trouble = f"{str(error).rstrip('.')}, so idle workers cannot be woken."
+        elif slots.can_lend and work_waits(self._database, *me, newcomers=True):
+            slots.lend(self._database, self._worker_id, self._lease_s)
+        else:
+            slots.claim_trouble = ""
+        self._broker_trouble = trouble
+        slots.trim()
 
     def _beat(self) -> None:
         now, done, offer = time.monotonic(), self._slots.runs_done, self._slots.offer
@@ -82,5 +102,27 @@ class Reconciler:
         then, done_then = self._counts[0]
         rate = (done - done_then) / (now - then) if now > then else 0.0
         changed = offer if offer != self._offer else None
-        heartbeat(self._database, self._worker_id, self._lease_s, done, rate, changed)
-        self._offer = offer
+        trouble = self._slots.trouble or self._broker_trouble
+        standing = heartbeat(
+            self._database, self._worker_id, self._lease_s, done, rate, changed, trouble
+        )
+        _log_changes(self._standing or standing, standing)
+        self._offer, self._standing = offer, standing
+
+
+def _log_changes(before: Machine, now: Machine) -> None:
+    if now.draining != before.draining:
+        drained = "is drained: it finishes what it holds, and takes no more runs"
+        _log.warning("This worker %s.", drained if now.draining else "takes runs again")
+    if now.trouble and now.trouble != before.trouble:
+        _log.warning("%s", now.trouble)
+    for requirement in {*before.faults, *now.faults}:
+        was, fault = before.faults.get(requirement), now.faults.get(requirement)
+        if fault and fault.retry_in_s > (was.retry_in_s if was else 0):
+            _log.warning(
+                "This worker gets no runs of %s for %.0f s, since runs that failed here were "
+                "solved elsewhere: %s",
+                *(requirement, fault.retry_in_s, fault.reason),
+            )
+        elif was and was.barred and not fault:
+            _log.warning("This worker has solved a run of %s, and gets them again.", requirement)

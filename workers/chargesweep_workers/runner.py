@@ -17,9 +17,10 @@ import psutil
 
 from chargesweep.errors import ChargesweepError
 from chargesweep.plugins.editions import Edition
-from chargesweep.services.processes import kill_group, module_command
+from chargesweep.services.processes import module_command
 from chargesweep.sweeps.offers import Offer
 from chargesweep.sweeps.plan import Plan
+from chargesweep_workers import family
 from chargesweep_workers.wire import Inbox, Job, Stopwatch, send
 
 _START_S = 120
@@ -51,9 +52,10 @@ class Child:
         self._inbox = Inbox(answers)
         self._readable = select.poll()
         self._readable.register(answers, select.POLLIN)
-        self._measured = psutil.Process(self._process.pid)
+        self.process = psutil.Process(self._process.pid)
         self._plan: Plan | None = None
         self._killed = False
+        self._suspended_at: float | None = None
 
     @property
     def alive(self) -> bool:
@@ -74,10 +76,23 @@ class Child:
         return messages
 
     def memory_mb(self) -> float:
-        try:
-            return self._measured.memory_info().rss / 1e6
-        except psutil.Error:
-            return 0.0
+        return family.memory_mb(self.process)
+
+    def kept_from_cpu_s(self) -> float:
+        return family.kept_from_cpu_s(self.process.pid)
+
+    def now(self) -> float:
+        """The child's own time.monotonic, which stands still while it is suspended."""
+        return (self._suspended_at or time.monotonic()) - self.stopwatch.cells[Stopwatch.PAUSED]
+
+    def set_suspended(self, suspended: bool) -> None:
+        if suspended and self._suspended_at is None:
+            family.signal_all(self.process.pid, signal.SIGSTOP)
+            self._suspended_at = time.monotonic()
+        elif not suspended and self._suspended_at is not None:
+            self.stopwatch.cells[Stopwatch.PAUSED] += time.monotonic() - self._suspended_at
+            self._suspended_at = None
+            family.signal_all(self.process.pid, signal.SIGCONT)
 
     def kill(self) -> int:
         """Returns its exit code, which is minus the signal if one ended it."""
@@ -86,7 +101,7 @@ class Child:
             if self._inbox.closed:  # It is on its way out, and its own exit code tells why.
                 with suppress(subprocess.TimeoutExpired):
                     self._process.wait(1)
-            kill_group(self._process.pid)
+            family.signal_all(self._process.pid, signal.SIGKILL)
             os.close(self._jobs)
             os.close(self._inbox.descriptor)
         return self._process.wait()
@@ -105,13 +120,16 @@ class Runner:
         """Have a live child, with this edition if one is given, and return what it offers."""
         edited = plugins is not None and plugins is not self._plugins
         self._plugins = plugins or self._plugins
-        leaky = self._offer is not None and self.child.memory_mb() > self._fresh_mb + _LEAK_MB
+        leaky = self._offer is not None and self.growth_mb() > _LEAK_MB
         if edited or leaky or not self.child.alive:
             self._replace(self._plugins)
         if self._offer is None:
             self._offer = self._greeting() or self._second_try() or self._without_plugins()
             self._fresh_mb = self.child.memory_mb()
         return self._offer
+
+    def growth_mb(self) -> float:
+        return self.child.memory_mb() - self._fresh_mb
 
     def _replace(self, plugins: Edition) -> int:
         code = self.child.kill()

@@ -14,7 +14,7 @@ IDLE, COMPILING = 0.0, -1.0
 class Job(NamedTuple):
     """The child answers with an Outcome for each run, in order, and then None.
 
-    After ``deadline`` (on time.monotonic) it starts no further run.
+    After ``deadline`` (on the child's time.monotonic) it starts no further run.
     """
 
     plan_json: str | None
@@ -29,16 +29,18 @@ class Stopwatch:
     Shared memory costs a run no system call, and can be read while the child hangs.
     """
 
-    SIZE = 8
+    SIZE = 16
+    PAUSED = 1
+    """The cell that holds how long the child has been suspended in all."""
 
     def __init__(self, descriptor: int) -> None:
-        self._cell = memoryview(mmap.mmap(descriptor, self.SIZE)).cast("d")
+        self.cells = memoryview(mmap.mmap(descriptor, self.SIZE)).cast("d")
 
     def get(self) -> float:
-        return self._cell[0]
+        return self.cells[0]
 
     def set(self, value: float) -> None:
-        self._cell[0] = value
+        self.cells[0] = value
 
 
 def send(descriptor: int, message: object) -> None:

@@ -30,6 +30,8 @@ COMMANDS = {
     "export": ("export", "Write a sweep's runs, curves, figures or spec."),
     "web": ("services", "Serve a team's dashboard."),
     "worker": ("services", "Join a team's queue as a worker."),
+    "workers": ("fleet", "List the workers, or drain one."),
+    "caps": ("fleet", "Show or set the caps on time limits and on users' slots."),
     "db": ("database", "Look after the database's schema."),
     "user": ("users", "Manage a team's accounts and tokens."),
 }

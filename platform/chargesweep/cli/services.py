@@ -1,6 +1,8 @@
 """The commands that serve: up, web and worker."""
 
+import math
 import os
+import re
 import signal
 import socket
 import threading
@@ -10,7 +12,7 @@ from pathlib import Path
 import click
 
 from chargesweep.cli.options import plugin_option, registry_with
-from chargesweep.errors import ChargesweepError
+from chargesweep.errors import ChargesweepError, InputError, quoted
 from chargesweep.services import starting
 from chargesweep.services.broker import Broker
 from chargesweep.services.local.stack import Stack
@@ -25,6 +27,23 @@ _SLOTS_HELP = "Runs at once. [default: one for each core]"
 _port_option = click.option(
     "--port", type=click.IntRange(0, 65535), default=8000, show_default=True, help="0 takes any."
 )
+
+
+def seconds_in(text: str) -> float:
+    """Seconds, or a time as Slurm's `squeue` prints it: [[DAYS-]HOURS:]MINUTES:SECONDS."""
+    if text.upper() == "UNLIMITED":
+        return math.inf
+    clock = re.fullmatch(r"(?:(?:(\d{1,4})-)?(\d{1,6}):)?(\d{1,6}):(\d\d)", text)
+    if clock:
+        parts = zip(clock.groups("0"), (86_400, 3_600, 60, 1), strict=True)
+        seconds = float(sum(int(part) * size for part, size in parts))
+    else:
+        seconds = float(text) if re.fullmatch(r"\d{1,9}(\.\d*)?", text) else 0
+    if not seconds:
+        raise click.BadParameter(
+            f"{quoted(text)} is no length of time. Give 5400, 1:30:00 or 2-00:00:00."
+        )
+    return seconds
 
 
 @click.command("up")
@@ -73,19 +92,53 @@ def web_command(host: str, port: int, workers: int) -> None:
 @click.command("worker")
 @click.option("--concurrency", type=_SLOTS, default=usable_cores, help=_SLOTS_HELP)
 @plugin_option
+@click.option(
+    "--tag", "tags", multiple=True, help="A sweep's worker_tag can ask for it. May be repeated."
+)
+@click.option(
+    "--memory-mb",
+    type=click.IntRange(16, 10**7),
+    help="The most that one run may take. [default: what the machine and its limits allow]",
+)
+@click.option(
+    "--wall-time",
+    type=seconds_in,
+    metavar="TIME",
+    help="Leave after this long, and take no run whose time limit could pass that. In seconds, or "
+    "[DAYS-]HH:MM:SS.",
+)
+@click.option(
+    "--exit-when-idle",
+    type=seconds_in,
+    metavar="SECONDS",
+    help="Leave after this long with no run.",
+)
 @click.option("--check", is_flag=True, help="Start nothing; exit 0 if this host has a live worker.")
-def worker_command(concurrency: int, plugins: tuple[Path, ...], check: bool) -> None:
+def worker_command(
+    concurrency: int,
+    plugins: tuple[Path, ...],
+    check: bool,
+    tags: tuple[str, ...],
+    memory_mb: int | None,
+    wall_time: float | None,
+    exit_when_idle: float | None,
+) -> None:
     """Join a team's queue. On SIGTERM it stores what is done and hands back the rest.
 
     Needs CHARGESWEEP_DATABASE_URL and CHARGESWEEP_BROKER_URL.
     """
+    for tag in tags:
+        if not (tag.isprintable() and 0 < len(tag) <= 200 and tag == tag.strip()):
+            raise InputError(f"{quoted(tag)} must be one line of 1 to 200 characters.", "--tag")
+    wall_time = None if wall_time == math.inf else wall_time
+    terms = starting.Terms(list(dict.fromkeys(tags)), memory_mb, wall_time, exit_when_idle)
     settings = load_settings()
     database = Database(settings.required("database_url"))
     Broker(settings.required("broker_url"))  # Bad settings are bad input, so they exit with 2 here.
     if not check:
         if plugins:
             registry_with(plugins)
-        _become(starting.worker_command(concurrency, plugins))
+        _become(starting.worker_command(concurrency, plugins, terms=terms))
     schema.check(database)
     host = socket.gethostname()
     if not any(worker.alive and worker.host == host for worker in list_workers(database)):

@@ -76,14 +76,14 @@ def status_command(ids: tuple[int, ...], as_json: bool) -> None:
     click.echo(("\n" if as_json else "\n\n").join(texts))
 
 
-def _control(act: Callable[[Client, int], Sweep], summary: str) -> click.Command:
+def _control(act: Callable[..., Sweep], summary: str) -> click.Command:
     @click.command(act.__name__, help=summary)
     @_ids_argument
     @_json_option
-    def command(ids: tuple[int, ...], as_json: bool) -> None:
+    def command(ids: tuple[int, ...], as_json: bool, **flags: bool) -> None:
         with connected() as (client, _):
             for each in ids:
-                sweep = act(client, each)
+                sweep = act(client, each, **flags)
                 click.echo(json.dumps(sweep) if as_json else f"Sweep {each} is {_state(sweep)}.")
                 _warn_if_blocked(sweep)
 
@@ -94,6 +94,10 @@ pause_command = _control(Client.pause, "Start no more of a sweep's runs. Those u
 resume_command = _control(Client.resume, "Go on with a paused or cancelled sweep.")
 cancel_command = _control(Client.cancel, "Stop a sweep and its running work. Results are kept.")
 retry_command = _control(Client.retry, "Queue a sweep's failed runs again.")
+retry_command.params += [
+    click.Option(["--timeouts"], is_flag=True, help="Also the runs that timed out."),
+    click.Option(["--out-of-memory"], is_flag=True, help="Also those that ran out of memory."),
+]
 
 
 def _warn_if_blocked(sweep: Sweep) -> None:
@@ -120,6 +124,7 @@ def _described(sweep: Sweep) -> str:
     facts = {
         "status": _state(sweep),
         "blocked": sweep["blocked"],
+        "note": " ".join(sweep.get("remarks", ())),
         "time left": "" if sweep["time_left_s"] is None else duration(sweep["time_left_s"]),
         "runs": ", ".join(f"{count:,} {name}" for name, count in counts.items()),
         "reused": f"{sweep['reused']:,}",

@@ -46,6 +46,8 @@ class Sweep(TypedDict):
     created_at: float
     finished_at: float | None
     blocked: str
+    starts_in_s: float | None
+    remarks: list[str]
 
 
 SpecSource = str | Path | Mapping[str, Any] | Spec
@@ -166,6 +168,8 @@ class Client:
                         f"Sweep {now['id']} is paused. `chargesweep resume {now['id']}` goes on."
                     )
                     bar.notice(paused if now["status"] == "paused" else blocked)
+                    for remark in now.get("remarks", ()):
+                        bar.remark(remark)
                 if on_poll:
                     on_poll()
                 waited_s = time.monotonic() - started
@@ -234,12 +238,30 @@ class Client:
     def cancel(self, sweep: SweepId) -> Sweep:
         return self._control(sweep, "cancel")
 
-    def retry(self, sweep: SweepId) -> Sweep:
-        """Queue its failed runs again."""
-        return self._control(sweep, "retry")
+    def retry(self, sweep: SweepId, timeouts: bool = False, out_of_memory: bool = False) -> Sweep:
+        """Queue its failed runs again, and on request those that met a limit."""
+        also = {"timeouts": timeouts, "out_of_memory": out_of_memory}
+        return cast(Sweep, self._transport.json("POST", f"{_path(sweep)}/retry", also))
 
     def delete(self, sweep: SweepId) -> None:
         self._transport.json("DELETE", _path(sweep))
+
+    def workers(self) -> list[dict[str, Any]]:
+        """Those seen in the last day, the live ones first."""
+        return list(self._transport.json("GET", "workers"))
+
+    def drain_worker(self, worker_id: int) -> dict[str, Any]:
+        """It finishes what it holds, and takes no more. For admins."""
+        return dict(self._transport.json("POST", f"{_path(worker_id, 'worker')}/drain"))
+
+    def resume_worker(self, worker_id: int) -> dict[str, Any]:
+        return dict(self._transport.json("POST", f"{_path(worker_id, 'worker')}/resume"))
+
+    def caps(self, **changes: Any) -> dict[str, Any]:
+        """``time_limit_s``, ``slots`` and ``user_slots``. An admin can give changes; None lifts."""
+        return dict(
+            self._transport.json("PATCH" if changes else "GET", "caps", body=changes or None)
+        )
 
     def _control(self, sweep: SweepId, action: str) -> Sweep:
         return cast(Sweep, self._transport.json("POST", f"{_path(sweep)}/{action}"))
@@ -268,11 +290,11 @@ def format_of(file: Path) -> str:
     return next((name for name in fitting if Path(name).stem in words), fitting[0])
 
 
-def _path(sweep: SweepId) -> str:
+def _path(sweep: SweepId, kind: str = "sweep") -> str:
     number: object = sweep.get("id") if isinstance(sweep, Mapping) else sweep
     if not isinstance(number, Integral) or int(number) < 0:
-        raise InputError(f"A sweep is named by its id, a whole number, not {quoted(sweep)}.")
-    return f"sweeps/{number}"
+        raise InputError(f"A {kind} is named by its id, a whole number, not {quoted(sweep)}.")
+    return f"{kind}s/{number}"
 
 
 def _query(view: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Shows a sweep's progress on standard error: a bar on a terminal, a line now and then in a log."""
 
+import re
 import sys
 import time
 from typing import Self
@@ -27,6 +28,7 @@ class ProgressBar:
         )
         self._task = self._bar.add_task("", total=None, figures="")
         self._notice, self._line = "", ""
+        self._remarks: set[str] = set()
         self._next_line_at = time.monotonic() + 1
 
     def __enter__(self) -> Self:
@@ -52,10 +54,17 @@ class ProgressBar:
             self._say(f"{name}: {figures}")
 
     def notice(self, text: str) -> None:
-        """Why nothing moves, or nothing. It is said once each time that it changes."""
-        if text and text != self._notice:
+        """Why nothing moves, or nothing. It is said each time that more than a time changes."""
+        gist = re.sub(r"[\d,]+ (s|min|h|days)\b", "", text)
+        if text and gist != self._notice:
             self._say(plain(text))
-        self._notice = text
+        self._notice = gist
+
+    def remark(self, text: str) -> None:
+        """It is said once."""
+        if text not in self._remarks:
+            self._remarks.add(text)
+            self._say(plain(text))
 
     def _say(self, line: str) -> None:
         if self._live:

@@ -13,9 +13,14 @@ from chargesweep.sweeps.plan import Plan
 
 _CSV_BATCH, _PARQUET_BATCH = 2_000, 20_000
 _LEADING: dict[str, Kind] = {"algorithm": "text", "repetition": "whole"}
+_MEASURED: list[tuple[str, Kind]] = [
+    (name, "whole" if metric.whole else "number") for name, metric in METRICS.items()
+]
+_FIRST_METRICS = 10
+"""Programs count on the places of the first release's columns, so all later ones go last."""
 _TRAILING: dict[str, Kind] = {
     "status": "text",
-    **{name: "whole" if metric.whole else "number" for name, metric in METRICS.items()},
+    **dict(_MEASURED[:_FIRST_METRICS]),
     "proven_optimal": "boolean",
     "reason": "text",
     "scheduler": "text",
@@ -27,6 +32,10 @@ _TRAILING: dict[str, Kind] = {
     "cpu_model": "text",
     "package_version": "text",
     "finished_at": "time",
+    "numpy_version": "text",
+    "numba_version": "text",
+    "highs_version": "text",
+    **dict(_MEASURED[_FIRST_METRICS:]),
 }
 
 

@@ -1,9 +1,10 @@
 """Settings, read from CHARGESWEEP_* environment variables."""
 
+import re
 from pathlib import Path
 
 import platformdirs
-from pydantic import Field, ValidationError
+from pydantic import Field, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from chargesweep.errors import InputError
@@ -33,6 +34,20 @@ class Settings(BaseSettings):
     lease_s: float = Field(30, ge=1, le=3600)
     """How long a silent worker keeps its runs before another may take them."""
 
+    webhook_url: str = Field("", repr=False)
+    """A chat's incoming webhook, which the web server tells when a sweep ends or is stuck."""
+    dashboard_url: str = ""
+    """The address at which users reach the dashboard, for the links in those messages."""
+    stuck_s: float = Field(300, ge=0.1, le=1e7)
+    """How long a blocked sweep stands still before it counts as stuck."""
+
+    @field_validator("webhook_url", "dashboard_url")
+    @classmethod
+    def _web_address(cls, url: str) -> str:
+        if url and not re.fullmatch(r"https?://[^\s/]+\S*", url):
+            raise ValueError("must be an address that begins with https:// or http://")
+        return url
+
     def required(self, name: str) -> str:
         """A setting that a team installation cannot do without. None has a default."""
         value: str = getattr(self, name)
@@ -57,4 +72,5 @@ def load_settings() -> Settings:
         return Settings()
     except ValidationError as error:
         first = error.errors()[0]
-        raise InputError(f"{first['msg']}.", f"CHARGESWEEP_{first['loc'][0]}".upper()) from None
+        message = first["msg"].removeprefix("Value error, ")
+        raise InputError(f"{message}.", f"CHARGESWEEP_{first['loc'][0]}".upper()) from None

@@ -1,10 +1,12 @@
 """What the web server and the workers share: how they are started, how they log and wait."""
 
 import errno
+import json
 import logging
 import socket
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
@@ -13,6 +15,16 @@ from chargesweep.services.processes import module_command
 
 _Answer = TypeVar("_Answer")
 _log = logging.getLogger("chargesweep")
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What a worker offers and for how long, beside its slots and its plug-ins."""
+
+    tags: Sequence[str] = ()
+    memory_mb: int | None = None
+    wall_time_s: float | None = None
+    exit_when_idle_s: float | None = None
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -37,10 +49,13 @@ def web_command(listener: socket.socket, processes: int, local: bool) -> list[st
     )
 
 
-def worker_command(concurrency: int, plugins: Iterable[Path], queue: str = "") -> list[str]:
-    files = (f"--plugin={plugin.resolve()}" for plugin in plugins)
+def worker_command(
+    concurrency: int, plugins: Iterable[Path], queue: str = "", terms: Terms | None = None
+) -> list[str]:
+    given = [f"--plugin={plugin.resolve()}" for plugin in plugins]
+    given += [f"--terms={json.dumps(vars(terms))}"] if terms else []
     return module_command(
-        "chargesweep_workers", f"--concurrency={concurrency}", f"--queue={queue}", *files
+        "chargesweep_workers", f"--concurrency={concurrency}", f"--queue={queue}", *given
     )
 
 

@@ -1,10 +1,7 @@
-"""Who gets a worker next, and the claim that hands out a batch.
+"""The claim that hands out a batch.
 
-Fair share is start-time fair queueing. Each user's ``share_s`` grows by the worker time that they
-get, and the lowest goes first. A user who was away starts from the share of the latest claim, so
-neither past use nor past idleness counts.
-
-Every transaction of the queue locks in one order: sweep, batch, runs, lanes, user.
+Every transaction of the queue locks in one order: sweep, batch, runs. It takes a lane's or a
+user's row only if that is free (see lanes.py), but for the claim of a user whose slots are counted.
 """
 
 import secrets
@@ -19,16 +16,19 @@ from chargesweep.errors import NotFoundError
 from chargesweep.model.result import CODES, Status
 from chargesweep.store import bulk
 from chargesweep.store.database import Database, Now
-from chargesweep.store.lanes import move
+from chargesweep.store.lanes import if_free, move
+from chargesweep.store.machines import Machine, live_machines, takers
 from chargesweep.store.plans import plan_in
 from chargesweep.store.reuse import reusable
 from chargesweep.store.submission import expand
-from chargesweep.store.tables import POSITIONS, batches, has_status, lanes, runs, sweeps, users
+from chargesweep.store.tables import POSITIONS, batches, has_status, runs, users
+from chargesweep.store.turns import BATCH_S as BATCH_S
+from chargesweep.store.turns import SLOTS_HELD, lanes_in_turn, may_have_slot
 from chargesweep.sweeps.plan import Plan
 
-BATCH_S = 1.5
-"""The time that a batch is sized to take."""
 MOST_IN_BATCH = 2_000
+_MOST_AHEAD = 64
+"""A worker leaves a lane alone while this many of its failures wait for another's opinion."""
 
 
 class Claimed(NamedTuple):
@@ -36,10 +36,18 @@ class Claimed(NamedTuple):
     key: bytes
     attempts: int
     """Counted at the claim, so that a run which kills its worker cannot go round for ever."""
+    tried: str | None = None
+    """The workers on which it has failed, as ",3,7,"."""
+    most: int | None = None
+    """The largest batch that it may be in, since one that held it died."""
 
     @property
     def position(self) -> int:
         return self.id % POSITIONS
+
+    @property
+    def failed_on(self) -> set[int]:
+        return {int(each) for each in (self.tried or "").split(",") if each}
 
 
 @dataclass(frozen=True)
@@ -60,45 +68,27 @@ class Batch:
     owner_id: int
     plan: Plan
     runs: list[Claimed]
+    suspected: bool = False
+    """The worker has strikes for this algorithm, which a success clears."""
 
 
-def _waiting_lanes() -> sa.Select[Any]:
-    everyone = users.alias()
-    clock = sa.select(sa.func.max(everyone.c.share_at_claim_s)).scalar_subquery()
-    share = sa.case((users.c.share_s > clock, users.c.share_s), else_=clock)
-    held, held_sweep = lanes.alias(), sweeps.alias()
-    # Batches under way are not charged yet. Without this, slots freed together all go to one user.
-    in_hand = (
-        sa.select(sa.func.count())
-        .select_from(batches.join(held).join(held_sweep))
-        .where(held_sweep.c.owner_id == users.c.id)
-        .scalar_subquery()
-    )
-    repetition = (lanes.c.total - lanes.c.queued) // sweeps.c.points
-    return (
-        sa.select(lanes.c.id, lanes.c.sweep_id, lanes.c.queued, lanes.c.computed, lanes.c.work_s)
-        .add_columns(sweeps.c.owner_id, (sweeps.c.expanded < sweeps.c.total).label("growing"))
-        .add_columns(share.label("share_s"), in_hand.label("in_hand"))
-        .select_from(lanes.join(sweeps).join(users))
-        .where(lanes.c.queued > 0, sweeps.c.state == "active")
-        .where(lanes.c.requirement.in_(sa.bindparam("requirements", expanding=True)))
-        .order_by(share + in_hand * BATCH_S, users.c.share_s, users.c.id)
-        .order_by(sweeps.c.priority.desc(), repetition, lanes.c.id)
-        .limit(50)
-    )
-
-
-def _queued_runs(reuse: bool) -> sa.Select[Any]:
+def _head_of_lane() -> sa.Select[Any]:
     lane_id = sa.bindparam("lane_id", type_=sa.Integer)
-    query = (
-        sa.select(runs.c.id, runs.c.key, runs.c.attempts + 1)
+    return (
+        sa.select(runs.c.id, runs.c.key, runs.c.attempts + 1, runs.c.tried, runs.c.most)
         # A range and a two-column order, which only the index of queued runs can serve. With an
         # equality, a planner may walk the primary key through all the finished runs instead.
         .where(runs.c.lane_id.between(lane_id, lane_id), has_status(Status.QUEUED))
         .order_by(runs.c.lane_id, runs.c.id)
         .limit(sa.bindparam("size", type_=sa.Integer))
-        .with_for_update(of=runs, key_share=True, skip_locked=True)
     )
+
+
+def _queued_runs(reuse: bool) -> sa.Select[Any]:
+    # A run that has failed here is for others, unless there are no others for it.
+    again = runs.c.tried == sa.bindparam("again", type_=sa.Text)
+    mine = runs.c.tried.is_(None) | runs.c.tried.not_like(sa.bindparam("me")) | again
+    query = _HEAD.where(mine).with_for_update(of=runs, key_share=True, skip_locked=True)
     if not reuse:
         return query
     twin = runs.alias()
@@ -108,21 +98,39 @@ def _queued_runs(reuse: bool) -> sa.Select[Any]:
     return query.where(being_computed.scalar_subquery().is_(None))
 
 
-_WAITING_LANES = _waiting_lanes()
+_HEAD = _head_of_lane()
 _QUEUED_RUNS = {reuse: _queued_runs(reuse) for reuse in (False, True)}
+_SHARE = sa.bindparam("share", type_=sa.Double)
+_CATCH_UP = if_free(users, sa.bindparam("owner")).values(
+    share_s=sa.case((users.c.share_s < _SHARE, _SHARE), else_=users.c.share_s),
+    share_at_claim_s=_SHARE,
+)
 
 
-def work_waits(database: Database, requirements: Sequence[str]) -> bool:
-    return bool(_lanes_in_turn(database, requirements))
+def work_waits(
+    database: Database,
+    requirements: Sequence[str],
+    worker_id: int | None = None,
+    newcomers: bool = False,
+) -> bool:
+    return any(lanes_in_turn(database, requirements, worker_id, newcomers))
 
 
-def claim(database: Database, claimant: Claimant) -> Batch | None:
-    """The next batch that this worker should run, or None if there is none for it."""
+def claim(database: Database, claimant: Claimant, newcomers: bool = False) -> Batch | None:
+    """The next batch that this worker should run, or None if there is none for it.
+
+    With ``newcomers``, only a user who holds no slot on any worker is served.
+    """
     while True:
-        for lane in _lanes_in_turn(database, claimant.requirements):
+        for lane, me in lanes_in_turn(
+            database, claimant.requirements, claimant.worker_id, newcomers
+        ):
+            assert me is not None
             try:
                 with database.write() as connection:
-                    batch = _claim_from(connection, lane, claimant)
+                    if not _slot_allowed(connection, lane, newcomers):
+                        continue
+                    batch = _claim_from(connection, lane, claimant, me)
             except NotFoundError:  # Deleted since the lanes were listed.
                 continue
             if batch is not None and batch.runs:
@@ -133,12 +141,17 @@ def claim(database: Database, claimant: Claimant) -> Batch | None:
             return None
 
 
-def _lanes_in_turn(database: Database, requirements: Sequence[str]) -> Sequence[sa.Row[Any]]:
-    with database.read() as connection:
-        return connection.execute(_WAITING_LANES, {"requirements": list(requirements)}).all()
+def _slot_allowed(connection: sa.Connection, lane: Any, newcomers: bool) -> bool:
+    """Where the count of a user's slots decides, their claims go one at a time."""
+    if not newcomers and lane.max_slots is None:
+        return True
+    owner = sa.select(users.c.id).where(users.c.id == lane.owner_id)
+    connection.execute(owner.with_for_update(key_share=True))
+    held = connection.execute(owner.add_columns(SLOTS_HELD)).one()[1]
+    return may_have_slot(lane, held, newcomers)
 
 
-def _batch_size(lane: sa.Row[Any]) -> int:
+def _batch_size(lane: Any) -> int:
     """Grows with the evidence, since a lane's first runs may be its cheapest.
 
     It shrinks again towards the lane's end, so that the slots finish together.
@@ -148,20 +161,36 @@ def _batch_size(lane: sa.Row[Any]) -> int:
     return max(1, int(min(expected, even_part, 8 * lane.computed, MOST_IN_BATCH)))
 
 
-def _claim_from(connection: sa.Connection, lane: sa.Row[Any], claimant: Claimant) -> Batch | None:
+def _take(connection: sa.Connection, lane: Any, plan: Plan, me: Machine) -> list[Claimed]:
+    def rows(query: sa.Select[Any], size: int, again: str | None = None) -> list[Claimed]:
+        given = {"lane_id": lane.id, "size": size, "me": f"%,{me.id},%", "again": again}
+        return [Claimed._make(row) for row in connection.execute(query, given).all()]
+
+    again = None
+    if lane.doubted and (mine := [r for r in rows(_HEAD, _MOST_AHEAD) if me.id in r.failed_on]):
+        able = takers(live_machines(connection), lane)
+        trusted = {each.id for each in able if not each.on_probation(lane)}
+        again = next((run.tried for run in mine if trusted <= run.failed_on), None)
+        if again is None and len(mine) == _MOST_AHEAD:
+            return []
+    taken = rows(_QUEUED_RUNS[plan.reuse], 1, again)
+    if not taken or me.on_probation(lane):
+        return taken
+    # The runs of a batch that died go in halves, apart from others, until the culprit is alone.
+    most = taken[0].most
+    if (size := min(_batch_size(lane), most or MOST_IN_BATCH)) == 1:
+        return taken
+    more = rows(_QUEUED_RUNS[plan.reuse], size, again)
+    return list(takewhile(lambda run: run.most == most, more)) or taken
+
+
+def _claim_from(
+    connection: sa.Connection, lane: Any, claimant: Claimant, me: Machine
+) -> Batch | None:
     """None if no run is free; a batch without runs if stored results answered them all."""
     plan = plan_in(connection, lane.sweep_id)
-
-    def queued(size: int) -> list[Claimed]:
-        rows = connection.execute(_QUEUED_RUNS[plan.reuse], {"lane_id": lane.id, "size": size})
-        return [Claimed._make(row) for row in rows.all()]
-
-    taken, size = queued(1), _batch_size(lane)
-    if not taken:
+    if not (taken := _take(connection, lane, plan, me)):
         return None
-    # A run whose batch died goes alone, so that only the culprit can fail.
-    if taken[0].attempts == 1 and size > 1:
-        taken = list(takewhile(lambda run: run.attempts == 1, queued(size))) or taken
     fresh = _adopt_stored(connection, lane.id, plan, taken)
     token = secrets.randbits(63)
     if fresh:
@@ -177,13 +206,9 @@ def _claim_from(connection: sa.Connection, lane: sa.Row[Any], claimant: Claimant
             .values(status=CODES[Status.RUNNING], token=token, attempts=runs.c.attempts + 1)
         )
         move(connection, lane.id, Status.QUEUED, [Status.RUNNING] * len(fresh))
-        caught_up = sa.case((users.c.share_s < lane.share_s, lane.share_s), else_=users.c.share_s)
-        connection.execute(
-            users.update()
-            .where(users.c.id == lane.owner_id)
-            .values(share_s=caught_up, share_at_claim_s=lane.share_s)
-        )
-    return Batch(token, claimant, lane.sweep_id, lane.id, lane.owner_id, plan, fresh)
+        connection.execute(_CATCH_UP, {"owner": lane.owner_id, "share": lane.share_s})
+    suspected = lane.requirement in me.faults
+    return Batch(token, claimant, lane.sweep_id, lane.id, lane.owner_id, plan, fresh, suspected)
 
 
 def _adopt_stored(

@@ -7,17 +7,16 @@ from typing import Any
 import sqlalchemy as sa
 
 from chargesweep.errors import ConflictError
-from chargesweep.model.result import CODES, Status
+from chargesweep.model.result import CODES, STATUSES, Status
 from chargesweep.store import bulk
 from chargesweep.store.blocks import unpack_from
 from chargesweep.store.database import Database
-from chargesweep.store.lanes import move
+from chargesweep.store.lanes import OPEN_RUNS, move
 from chargesweep.store.plans import is_sweep, no_sweep
 from chargesweep.store.tables import (
     POSITIONS,
     batches,
     blocks,
-    has_status,
     lanes,
     results,
     runs,
@@ -27,6 +26,7 @@ from chargesweep.store.tables import (
 )
 
 _CHUNK = 5_000
+_AT_A_LIMIT = [CODES[Status.TIMEOUT], CODES[Status.OUT_OF_MEMORY]]
 
 
 def pause(database: Database, sweep_id: int) -> None:
@@ -41,7 +41,7 @@ def cancel(database: Database, sweep_id: int) -> None:
 
 def resume(database: Database, sweep_id: int) -> None:
     """Go on with a paused or a cancelled sweep. Then wake the workers."""
-    _set(database, sweep_id, state="active")
+    _set(database, sweep_id, state="active", told="", told_at=0)
 
 
 def edit(
@@ -60,16 +60,23 @@ def edit(
     _set(database, sweep_id, **changes or {"name": sweeps.c.name})
 
 
-def retry(database: Database, sweep_id: int) -> int:
-    """Queue the failed runs again, and return how many. Their failures stay as history."""
+def retry(
+    database: Database, sweep_id: int, timeouts: bool = False, out_of_memory: bool = False
+) -> int:
+    """Queue the failed runs again, and return how many. Their failures stay as history.
+
+    Runs that met a limit are taken on request. What is stored for them is then never reused.
+    """
+    asked = {Status.FAILED: True, Status.TIMEOUT: timeouts, Status.OUT_OF_MEMORY: out_of_memory}
+    codes = [CODES[status] for status, wanted in asked.items() if wanted]
     count, start = 0, 0
     while True:
         with database.write() as connection:
             if _lock(connection, sweep_id) == "cancelled":
                 raise ConflictError(f"Sweep {sweep_id} is cancelled. Resume it, then retry.")
             failed = connection.execute(
-                sa.select(runs.c.id, runs.c.lane_id)
-                .where(runs_of(sweep_id, start), has_status(Status.FAILED))
+                sa.select(runs.c.id, runs.c.lane_id, runs.c.status, runs.c.key)
+                .where(runs_of(sweep_id, start), runs.c.status.in_(codes))
                 .order_by(runs.c.id)
                 .limit(_CHUNK)
             ).all()
@@ -79,9 +86,14 @@ def retry(database: Database, sweep_id: int) -> int:
                 runs.update()
                 .where(bulk.among(connection, runs.c.id, [run.id for run in failed]))
                 .values(status=CODES[Status.QUEUED], result_id=None, attempts=0)
+                .values(tried=None, most=None)
             )
-            for lane_id, number in sorted(Counter(run.lane_id for run in failed).items()):
-                move(connection, lane_id, Status.FAILED, [Status.QUEUED] * number)
+            if keys := [run.key for run in failed if run.status in _AT_A_LIMIT]:
+                stale = bulk.among(connection, results.c.key, keys) & results.c.status.in_(codes)
+                connection.execute(results.update().where(stale).values(void=True))
+            for (lane_id, code), number in Counter((run[1], run[2]) for run in failed).items():
+                move(connection, lane_id, STATUSES[code], [Status.QUEUED] * number)
+            connection.execute(sweeps.update().where(is_sweep(sweep_id)).values(told="", told_at=0))
             unpack_from(connection, sweep_id, failed[0].id % POSITIONS)
         count, start = count + len(failed), failed[-1].id % POSITIONS + 1
 
@@ -128,12 +140,11 @@ def _purge_chunk(connection: sa.Connection, sweep_id: int) -> None:
 
 
 def _stop(database: Database, sweep_id: int, state: str) -> None:
-    unfinished = sa.select(sa.func.sum(lanes.c.queued + lanes.c.running))
     with database.write() as connection:
         before = _lock(connection, sweep_id)
         if before == "cancelled" and state == "paused":
             raise ConflictError(f"Sweep {sweep_id} is cancelled, so there is nothing to pause.")
-        if not connection.scalar(unfinished.where(lanes.c.sweep_id == sweep_id)):
+        if not connection.scalar(sa.select(sweeps.c.id).where(is_sweep(sweep_id), OPEN_RUNS > 0)):
             raise ConflictError(f"Sweep {sweep_id} has finished, so it cannot be {state}.")
         connection.execute(sweeps.update().where(is_sweep(sweep_id)).values(state=state))
 

@@ -1,16 +1,19 @@
 """Sweeps and how far they have come. Only the lanes' counts are read, never the runs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Literal, get_args
 
 import sqlalchemy as sa
 
 from chargesweep.model.result import Status
-from chargesweep.store.database import Database
-from chargesweep.store.fleet import live_workers
+from chargesweep.store.caps import SLOTS_OF_USER
+from chargesweep.store.database import Database, Now
+from chargesweep.store.lanes import COUNTS, OPEN_RUNS, of_sweep
+from chargesweep.store.machines import NEEDS
 from chargesweep.store.plans import is_sweep, no_sweep, tags_in
 from chargesweep.store.tables import COUNTED, batches, lanes, sweeps, users
+from chargesweep.store.waiting import Scene, Wait, remarks_on
 
 SweepStatus = Literal["queued", "running", "paused", "finished", "cancelled"]
 SWEEP_STATUSES: tuple[SweepStatus, ...] = get_args(SweepStatus)
@@ -37,6 +40,11 @@ class SweepSummary:
     finished_at: float | None
     blocked: str
     """Why waiting runs cannot start, or nothing."""
+    _: KW_ONLY
+    starts_in_s: float | None = None
+    """If the wait will end by itself, about when."""
+    remarks: list[str] = field(default_factory=list)
+    """What else has held the sweep up."""
 
 
 @dataclass(frozen=True)
@@ -49,26 +57,24 @@ class SweepFilter:
     tag: str = ""
 
 
-def _total(counted: sa.ColumnElement[Any]) -> sa.ScalarSelect[Any]:
-    return sa.select(sa.func.sum(counted)).where(lanes.c.sweep_id == sweeps.c.id).scalar_subquery()
-
+_RUNS_NOT_COMPUTED = of_sweep(lambda counts: counts.queued + counts.reused)
 
 _STATUS = sa.case(
-    (_total(lanes.c.queued + lanes.c.running) == 0, "finished"),
+    (OPEN_RUNS == 0, "finished"),
     (sweeps.c.state != "active", sweeps.c.state),
-    (_total(lanes.c.total - lanes.c.queued - lanes.c.reused) == 0, "queued"),
+    (sweeps.c.total == _RUNS_NOT_COMPUTED, "queued"),
     else_="running",
 )
 _SWEEPS = (
     sa.select(sweeps, users.c.name.label("owner"), _STATUS.label("status"))
+    .add_columns(SLOTS_OF_USER.label("max_slots"), Now().label("now"))
     .join_from(sweeps, users)
     .where(sweeps.c.state != "deleted")
 )
 
 
 def get_sweep(database: Database, sweep_id: int) -> SweepSummary:
-    with database.read() as connection:
-        found = _summaries(connection, _SWEEPS.where(is_sweep(sweep_id)))
+    found = _summaries(database, _SWEEPS.where(is_sweep(sweep_id)))
     if not found:
         raise no_sweep(sweep_id)
     return found[0]
@@ -81,15 +87,16 @@ def list_sweeps(
     query = _SWEEPS.where(*_conditions(wanted or SweepFilter()))
     with database.read() as connection:
         count = connection.scalar(query.with_only_columns(sa.func.count(sweeps.c.id))) or 0
-        page = query.order_by(sweeps.c.id.desc()).offset(min(offset, count)).limit(limit)
-        return _summaries(connection, page), count
+    page = query.order_by(sweeps.c.id.desc()).offset(min(offset, count)).limit(limit)
+    return _summaries(database, page), count
 
 
 def totals(database: Database) -> tuple[dict[str, int], dict[str, int]]:
     """How many sweeps have each status, and how many runs."""
     statuses = _SWEEPS.subquery()
-    sums = [sa.func.sum(lanes.c[name]).label(name) for name in COUNTED.values()]
-    by_state = sa.select(sweeps.c.state, *sums).join_from(lanes, sweeps).group_by(sweeps.c.state)
+    exact = COUNTS.subquery()
+    sums = [sa.cast(sa.func.sum(exact.c[n]), sa.BigInteger).label(n) for n in COUNTED.values()]
+    by_state = sa.select(sweeps.c.state, *sums).join_from(exact, sweeps).group_by(sweeps.c.state)
     with database.read() as connection:
         by_status = sa.select(statuses.c.status, sa.func.count()).group_by(statuses.c.status)
         counted = {status: count for status, count in connection.execute(by_status)}  # noqa: C416
@@ -118,29 +125,34 @@ def _conditions(wanted: SweepFilter) -> list[sa.ColumnElement[bool]]:
     return [condition for given, condition in conditions if given]
 
 
-def _summaries(connection: sa.Connection, query: sa.Select[Any]) -> list[SweepSummary]:
-    rows = connection.execute(query).all()
+def _summaries(database: Database, query: sa.Select[Any]) -> list[SweepSummary]:
     held = sa.select(sa.func.count()).where(batches.c.lane_id == lanes.c.id).scalar_subquery()
-    all_lanes = connection.execute(
-        sa.select(lanes, held.label("slots"))
-        .where(lanes.c.sweep_id.in_([row.id for row in rows]))
-        .order_by(lanes.c.id)
-    ).all()
-    offered = {each for _, offer in live_workers(connection) for each in offer.requirements}
+    with database.read() as connection:
+        rows = connection.execute(query).all()
+        all_lanes = connection.execute(
+            COUNTS.add_columns(held.label("slots"), *NEEDS)
+            .join(sweeps, sweeps.c.id == lanes.c.sweep_id)
+            .where(lanes.c.sweep_id.in_([row.id for row in rows]))
+            .group_by(sweeps.c.id)
+            .order_by(lanes.c.id)
+        ).all()
+    scene = Scene(database)
     return [
-        _summary(row, [lane for lane in all_lanes if lane.sweep_id == row.id], offered)
+        _summary(row, [lane for lane in all_lanes if lane.sweep_id == row.id], scene)
         for row in rows
         if any(lane.sweep_id == row.id for lane in all_lanes)
     ]
 
 
-def _summary(row: sa.Row[Any], its_lanes: list[sa.Row[Any]], offered: set[str]) -> SweepSummary:
+def _summary(row: sa.Row[Any], its_lanes: list[sa.Row[Any]], scene: Scene) -> SweepSummary:
     counts = _run_counts(its_lanes, row.state)
     waiting = sum(lane.queued + lane.running for lane in its_lanes)
     # The lanes were read a moment after the sweep, and the status must agree with the counts.
     unfinished: SweepStatus = "running" if row.status == "finished" else row.status
     status: SweepStatus = unfinished if waiting else "finished"
-    blocked = _blocked(its_lanes, offered) if row.state == "active" else ""
+    blocked, starts_in_s = (
+        scene.wait(row, its_lanes) if row.state == "active" and waiting else Wait()
+    )
     return SweepSummary(
         id=row.id,
         name=row.name,
@@ -159,6 +171,8 @@ def _summary(row: sa.Row[Any], its_lanes: list[sa.Row[Any]], offered: set[str]) 
         created_at=row.created_at,
         finished_at=None if waiting else max(lane.changed_at for lane in its_lanes),
         blocked=blocked,
+        starts_in_s=starts_in_s,
+        remarks=remarks_on(its_lanes) if waiting else [],
     )
 
 
@@ -177,15 +191,3 @@ def _time_left_s(its_lanes: list[sa.Row[Any]]) -> float | None:
         return None
     work_s = sum((lane.queued + lane.running) * lane.work_s / lane.computed for lane in unfinished)
     return float(work_s / max(1, sum(lane.slots for lane in its_lanes)))
-
-
-def _blocked(its_lanes: list[sa.Row[Any]], offered: set[str]) -> str:
-    lacking = {lane.requirement for lane in its_lanes if lane.queued} - offered
-    if not lacking:
-        return ""
-    if not offered:
-        return "No worker is running. Start one with `chargesweep worker` or `chargesweep up`."
-    return (
-        f"No worker has {' or '.join(sorted(lacking))}. Start a worker with that release or "
-        "plug-in, or extend this sweep to run it with the versions that the workers have."
-    )

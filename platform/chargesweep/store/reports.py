@@ -1,16 +1,18 @@
 """How a batch ends: its results are stored, its runs are handed back, or its lease runs out."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import sqlalchemy as sa
 
 from chargesweep.errors import NotFoundError
 from chargesweep.model.result import CODES, Status
-from chargesweep.store import bulk, measures
+from chargesweep.store import bulk, measures, opinions
 from chargesweep.store.claims import Batch, Claimed
 from chargesweep.store.database import Database, Now
-from chargesweep.store.lanes import move
+from chargesweep.store.lanes import charge, move
+from chargesweep.store.opinions import Finished
 from chargesweep.store.plans import plan_in
 from chargesweep.store.tables import (
     batches,
@@ -19,15 +21,12 @@ from chargesweep.store.tables import (
     results,
     runs,
     sweeps,
-    users,
     workers,
 )
 from chargesweep.sweeps.outcomes import Outcome
 from chargesweep.sweeps.plan import Plan
 
 MOST_ATTEMPTS = 5
-
-Finished = Sequence[tuple[Claimed, Outcome]]
 
 
 @dataclass
@@ -41,6 +40,15 @@ class Report:
     lost: list[Claimed] = field(default_factory=list)
     worked_s: float = 0.0
     last: bool = False
+    unsure: set[int] = field(default_factory=set)
+    """The ids of finished runs whose outcome may be the machine's doing. It is never reused."""
+    proven: bool = False
+    """The worker has answered some run of this lane."""
+    outgrew_mb: int = 0
+    """The worker's memory, if a run was handed back because that was too little."""
+    interrupted: bool = False
+    """A long run was handed back because the worker is stopping."""
+    suspended: bool = False
 
 
 def report(database: Database, batch: Batch, news: Report) -> bool:
@@ -52,21 +60,24 @@ def report(database: Database, batch: Batch, news: Report) -> bool:
         if reports is None or state == "deleted":
             return False
         if reports == news.number:
-            worker_id = batch.claimant.worker_id
-            ends = _store(connection, batch.plan, worker_id, news.finished)
-            ends += _requeue(connection, news.handed_back, refund=1)
-            ends += _requeue(connection, news.lost, refund=0)
+            ends = _settle(connection, batch, news)
+            doubted = ends.count(Status.QUEUED)
+            ends += _requeue(connection, news.handed_back, attempts=runs.c.attempts - 1)
+            ends += _requeue(connection, news.lost, most=1)
+            since = sa.func.coalesce(batches.c.suspended_at, Now()) if news.suspended else None
             renewal = (
                 batches.update()
                 .values(reports=reports + 1, size=batches.c.size - len(ends))
-                .values(expires_at=Now() + batch.claimant.lease_s)
+                .values(expires_at=Now() + batch.claimant.lease_s, suspended_at=since)
             )
             connection.execute((batches.delete() if news.last else renewal).where(mine))
-            # Last, since every worker on this sweep needs these two rows.
-            work = {"computed": len(news.finished), "work_s": news.worked_s}
-            move(connection, batch.lane_id, Status.RUNNING, ends, **work)
-            owner = users.update().where(users.c.id == batch.owner_id)
-            connection.execute(owner.values(share_s=users.c.share_s + news.worked_s))
+            if news.outgrew_mb:
+                less = (lanes.c.id == batch.lane_id) & (lanes.c.outgrew_mb < news.outgrew_mb)
+                connection.execute(lanes.update().where(less).values(outgrew_mb=news.outgrew_mb))
+            work = {"computed": len(news.finished) - doubted, "work_s": news.worked_s}
+            events = {"doubted": doubted, "interrupted": int(news.interrupted)}
+            move(connection, batch.lane_id, Status.RUNNING, ends, **work, **events)
+            charge(connection, batch.lane_id, batch.owner_id, news.worked_s)
     return bool(state != "cancelled")
 
 
@@ -96,11 +107,14 @@ def requeue_expired(database: Database) -> int:
                 has_status(Status.RUNNING), runs.c.token == row.token
             )
             lost = [Claimed(*run) for run in connection.execute(held)]
-            reason = f"its worker died or fell silent on each of {MOST_ATTEMPTS} attempts."
-            spent = [(run, Outcome(Status.FAILED, reason)) for run in lost if _spent(run)]
-            ends = _store(connection, plan, row.worker_id, spent)
-            ends += _requeue(connection, [run for run in lost if not _spent(run)], refund=0)
-            move(connection, row.lane_id, Status.RUNNING, ends)
+            alone = len(lost) == 1
+            if alone and lost[0].attempts >= MOST_ATTEMPTS:
+                reason = f"its worker died or fell silent on each of {lost[0].attempts} attempts."
+                spent = [(lost[0], Outcome(Status.FAILED, reason))]
+                ends = _store(connection, plan, row.worker_id, spent)
+            else:
+                ends = _requeue(connection, lost, most=(len(lost) + 1) // 2)
+            move(connection, row.lane_id, Status.RUNNING, ends, interrupted=int(alone))
         count += 1
 
 
@@ -114,40 +128,64 @@ def expire_worker(database: Database, queue: str) -> None:
     requeue_expired(database)
 
 
-def _spent(run: Claimed) -> bool:
-    return run.attempts >= MOST_ATTEMPTS
+def _settle(connection: sa.Connection, batch: Batch, news: Report) -> list[Status]:
+    """Store the outcomes. One that is doubted becomes history, and its run is queued for others."""
+    me = batch.claimant.worker_id
+    doubted = opinions.doubted(connection, batch, news.finished, news.unsure, news.proven)
+    final = [each for each in news.finished if each[0].id not in doubted]
+    ends = _store(connection, batch.plan, me, final, news.unsure)
+    if history := [each for each in news.finished if each[0].id in doubted]:
+        _insert(connection, batch.plan, me, history, doubted)
+        before = sa.func.coalesce(runs.c.tried, ",")
+        tried = sa.case((before.like(f"%,{me},%"), before), else_=before + f"{me},")
+        ends += _requeue(connection, [run for run, _ in history], tried=tried)
+    opinions.keep_score(connection, batch, news.finished)
+    return ends
 
 
 def _store(
-    connection: sa.Connection, plan: Plan, worker_id: int, finished: Finished
+    connection: sa.Connection,
+    plan: Plan,
+    worker_id: int,
+    finished: Finished,
+    void: Collection[int] = (),
 ) -> list[Status]:
     if not finished:
         return []
+    result_ids = _insert(connection, plan, worker_id, finished, void)
+    statuses = [outcome.status for _, outcome in finished]
+    columns = {"status": [CODES[status] for status in statuses], "result_id": result_ids}
+    bulk.update(connection, runs, [run.id for run, _ in finished], columns, "token")
+    return statuses
+
+
+def _insert(
+    connection: sa.Connection, plan: Plan, worker_id: int, finished: Finished, void: Collection[int]
+) -> Sequence[int]:
     claimed, outcomes = zip(*finished, strict=True)
-    run_ids, keys, attempts = zip(*claimed, strict=True)
+    run_ids, keys, attempts, *_ = zip(*claimed, strict=True)
     statuses, reasons, values, schedules = zip(*outcomes, strict=True)
     result_ids = bulk.new_ids(connection, results, len(finished))
-    codes = [CODES[status] for status in statuses]
     bulk.insert(
         connection,
         results,
-        {"id": result_ids, "origin": run_ids, "key": keys, "attempts": attempts, "status": codes}
-        | {"reason": reasons, "schedule": schedules}
+        {"id": result_ids, "origin": run_ids, "key": keys, "attempts": attempts}
+        | {"status": [CODES[each] for each in statuses], "reason": reasons, "schedule": schedules}
+        | ({"void": [id in void for id in run_ids]} if void else {})
         | measures.columns_for(values),
         finished_at=connection.scalar(sa.select(Now())),
         worker_id=worker_id,
         time_limit_s=plan.time_limit_s,
         memory_limit_mb=plan.memory_limit_mb,
     )
-    bulk.update(connection, runs, run_ids, {"status": codes, "result_id": result_ids}, "token")
-    return list(statuses)
+    return result_ids
 
 
-def _requeue(connection: sa.Connection, claimed: Sequence[Claimed], refund: int) -> list[Status]:
+def _requeue(connection: sa.Connection, claimed: Sequence[Claimed], **changes: Any) -> list[Status]:
     if claimed:
         connection.execute(
             runs.update()
             .where(bulk.among(connection, runs.c.id, [run.id for run in claimed]))
-            .values(status=CODES[Status.QUEUED], token=None, attempts=runs.c.attempts - refund)
+            .values(status=CODES[Status.QUEUED], token=None, **changes)
         )
     return [Status.QUEUED] * len(claimed)

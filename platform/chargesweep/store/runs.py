@@ -26,6 +26,9 @@ _DETAILS = (
     workers.c.host,
     workers.c.cpu_model,
     workers.c.package_version,
+    workers.c.numpy_version,
+    workers.c.numba_version,
+    workers.c.highs_version,
     *measures.STORED,
 )
 _BY_WORKER = results.c.worker_id == workers.c.id
@@ -136,12 +139,12 @@ def _between(
 
 
 def _run(row: Sequence[Any], waiting: Status) -> Run:
-    id, code, attempts, origin, finished_at, reason, host, cpu_model, version, *stored = row
+    id, code, attempts, origin, finished_at, reason, *rest = row
     position, status = id % POSITIONS, STATUSES[code]
     if origin is None:
         return Run(position, waiting if status == Status.QUEUED else status, attempts=attempts)
-    provenance = (finished_at, host, cpu_model, version)
-    values = measures.values_from(stored)
+    stored = len(measures.STORED)
+    provenance, values = (finished_at, *rest[:-stored]), measures.values_from(rest[-stored:])
     return Run(position, status, reason, values, attempts, origin != id, *provenance)
 
 

@@ -9,6 +9,7 @@ from chargesweep.model.result import CODES, Status
 from chargesweep.store import bulk
 from chargesweep.store.database import Database, Now
 from chargesweep.store.lanes import move
+from chargesweep.store.machines import NEEDS
 from chargesweep.store.plans import plan_in
 from chargesweep.store.reuse import reusable
 from chargesweep.store.tables import lanes, run_id, runs, specs, sweeps
@@ -35,6 +36,7 @@ def submit(database: Database, spec: Spec, plan: Plan, owner_id: int) -> int:
                 points=plan.points,
                 reuse=plan.reuse,
                 created_at=Now(),
+                **{column.name: getattr(plan, column.name) for column in NEEDS},
             )
             .returning(sweeps.c.id)
         ).scalar_one()

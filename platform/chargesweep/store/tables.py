@@ -22,6 +22,9 @@ COUNTED: dict[Status, str] = {
 }
 """The lane's column that counts each status. A cancelled run is a cancelled sweep's queued one."""
 
+SUMMED = (*COUNTED.values(), "reused", "computed", "doubted", "interrupted", "work_s")
+"""The lane's columns that its tallies add to."""
+
 METRIC_COLUMNS = (
     *("periods", "lower_bound", "runtime_s", "cpu_s", "charging_time_s", "radiated_j"),
     *("periods_over_bound", "share_full", "looped_periods", "never_share"),
@@ -35,6 +38,10 @@ def _column(name: str, *arguments: Any, **options: Any) -> sa.Column[Any]:
 
 def _counter(name: str, kind: Any = sa.Integer) -> sa.Column[Any]:
     return _column(name, kind, server_default="0")
+
+
+def _text(name: str) -> sa.Column[Any]:
+    return _column(name, sa.Text, server_default="")
 
 
 def _where(condition: str) -> dict[str, Any]:
@@ -51,8 +58,18 @@ users = sa.Table(
     _column("disabled", sa.Boolean, server_default=sa.false()),
     _counter("session_epoch"),  # Raising it ends all of the user's logins.
     _column("created_at", sa.Double),
-    _counter("share_s", sa.Double),  # Worker time, on the fair-share clock of claims.py.
+    _counter("share_s", sa.Double),  # Worker time, on the fair-share clock of turns.py.
     _counter("share_at_claim_s", sa.Double),
+    sa.Column("max_slots", sa.Integer),  # In place of caps.slots.
+)
+
+# One row. NULL is no cap.
+caps = sa.Table(
+    "caps",
+    metadata,
+    _column("id", sa.Integer, primary_key=True, autoincrement=False),
+    sa.Column("time_limit_s", sa.Double),
+    sa.Column("slots", sa.Integer),
 )
 
 tokens = sa.Table(
@@ -92,6 +109,12 @@ sweeps = sa.Table(
     _counter("expanded"),  # Runs below this position have rows.
     _counter("packed"),  # Blocks below this number exist.
     _column("created_at", sa.Double),
+    _counter("time_limit_s", sa.Double),  # These four are the plan's, for choosing a worker.
+    _counter("memory_limit_mb"),
+    _text("worker_tag"),
+    _text("cpu_model"),
+    _text("told"),  # What its owner has last been told: see news.py.
+    _counter("told_at", sa.Double),
     sa.CheckConstraint("state IN ('active', 'paused', 'cancelled', 'deleted')", name="state"),
     sqlite_autoincrement=True,
 )
@@ -120,9 +143,23 @@ lanes = sa.Table(
     _counter("computed"),
     _counter("work_s", sa.Double),
     sa.Column("changed_at", sa.Double),
+    _counter("doubted"),  # Outcomes that were put to another worker.
+    _counter("interrupted"),  # Long runs that started afresh because their worker stopped.
+    _counter("outgrew_mb"),  # The memory of the largest worker that was too small for a run.
     sa.CheckConstraint(f"{' + '.join(COUNTED.values())} = total", name="counts"),
     sa.CheckConstraint("queued >= 0 AND running >= 0", name="open"),
     sqlite_autoincrement=True,
+)
+
+# Changes to a lane and its owner that are not in their rows yet. See lanes.py.
+tallies = sa.Table(
+    "tallies",
+    metadata,
+    _column("id", _BigId, primary_key=True),
+    _column("lane_id", sa.Integer, index=True),  # A foreign key would lock the lane's row.
+    *(_counter(name, sa.Double if name == "work_s" else sa.Integer) for name in SUMMED),
+    _counter("share_s", sa.Double),
+    sa.Column("changed_at", sa.Double),
 )
 
 workers = sa.Table(
@@ -141,6 +178,27 @@ workers = sa.Table(
     _column("alive_until", sa.Double, index=True),
     _counter("runs_done", sa.BigInteger),
     _counter("runs_per_s", sa.Double),
+    sa.Column("memory_mb", sa.Integer),
+    sa.Column("speed", sa.Double),
+    sa.Column("ends_at", sa.Double),
+    _text("tags"),  # One a line.
+    _text("numpy_version"),
+    _text("numba_version"),
+    _text("highs_version"),
+    _text("trouble"),  # Why it cannot work just now.
+    _column("draining", sa.Boolean, server_default=sa.false()),
+)
+
+# A worker's failures that other workers have refuted. See opinions.py.
+faults = sa.Table(
+    "faults",
+    metadata,
+    _column("worker_id", sa.Integer, primary_key=True),
+    _column("requirement", sa.Text, primary_key=True),
+    _column("strikes", sa.Integer),
+    _column("reason", sa.Text),
+    _column("barred_s", sa.Double),  # The length of its latest bar, or 0 before the first.
+    _column("barred_until", sa.Double),
 )
 
 batches = sa.Table(
@@ -153,9 +211,10 @@ batches = sa.Table(
     _counter("reports"),
     _column("claimed_at", sa.Double),
     _column("expires_at", sa.Double),
+    sa.Column("suspended_at", sa.Double),
 )
 
-# Never updated. Sweeps share these rows by key; ``origin`` is the run that computed one.
+# Only ``void`` ever changes. Sweeps share these by key; ``origin`` is the run that computed one.
 results = sa.Table(
     "results",
     metadata,
@@ -172,6 +231,7 @@ results = sa.Table(
     _column("reason", sa.Text),
     sa.Column("schedule", sa.LargeBinary),
     sa.Column("extra", sa.Text),
+    _column("void", sa.Boolean, server_default=sa.false()),  # It answers no further run.
 )
 
 _QUEUED, _RUNNING = CODES[Status.QUEUED], CODES[Status.RUNNING]
@@ -185,6 +245,8 @@ runs = sa.Table(
     _column("status", sa.SmallInteger),
     _counter("attempts", sa.SmallInteger),
     _column("key", sa.LargeBinary),
+    sa.Column("tried", sa.Text),  # See claims.Claimed for these two.
+    sa.Column("most", sa.SmallInteger),
     sa.CheckConstraint(f"(status = {_RUNNING}) = (token IS NOT NULL)", name="token"),
     sa.CheckConstraint(f"(status > {_RUNNING}) = (result_id IS NOT NULL)", name="result"),
     sa.Index("ix_runs_queued", "lane_id", "id", **_where(f"status = {_QUEUED}")),

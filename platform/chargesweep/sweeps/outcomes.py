@@ -36,6 +36,9 @@ class Run(NamedTuple):
     host: str = ""
     cpu_model: str = ""
     package_version: str = ""
+    numpy_version: str = ""
+    numba_version: str = ""
+    highs_version: str = ""
 
     @property
     def metrics(self) -> dict[str, float | None]:

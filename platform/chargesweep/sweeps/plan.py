@@ -69,6 +69,8 @@ class Plan:
     reuse: bool
     site_data: dict[str, Any]
     model_version: int = MODEL_VERSION
+    worker_tag: str = ""
+    cpu_model: str = ""
 
     @cached_property
     def points(self) -> int:

@@ -50,6 +50,8 @@ def plan_of(spec: Spec, catalogue: Catalogue) -> Plan:
         memory_limit_mb=spec.memory_limit_mb,
         reuse=spec.reuse,
         site_data=site_data(site),
+        worker_tag=spec.worker_tag,
+        cpu_model=spec.cpu_model,
     )
 
 

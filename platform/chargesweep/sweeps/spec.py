@@ -38,10 +38,15 @@ def _storable(text: str) -> str:
     return text
 
 
+def _blank_or_one_line(text: str) -> str:
+    return text and _one_line(text)
+
+
 Name = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_one_line)]
 Notes = Annotated[str, Field(max_length=20_000), AfterValidator(_storable)]
 Tag = Annotated[str, Field(min_length=1, max_length=50), AfterValidator(_one_line)]
 Tags = Annotated[list[Tag], Field(max_length=20)]
+Choice = Annotated[str, Field(max_length=200), AfterValidator(_blank_or_one_line)]
 Priority = Annotated[int, Field(ge=-100, le=100)]
 
 
@@ -70,6 +75,11 @@ class Spec(BaseModel):
     vary: dict[str, Any] = Field({}, description="A list of values for each axis of the grid")
     site: dict[str, Any] = Field(
         {}, description="Real `chargers`, `sensors` or `harvester`, as in an instance"
+    )
+    worker_tag: Choice = Field("", description="Use only workers that were started with this tag")
+    cpu_model: Choice = Field("", description="Use only workers with this CPU: a part of its name")
+    versions: dict[Name, Name] = Field(
+        {}, max_length=50, description="The version of each plug-in on which workers disagree"
     )
 
     def to_dict(self) -> dict[str, Any]:

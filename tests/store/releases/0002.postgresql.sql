@@ -20,13 +20,27 @@ CREATE TABLE public.batches (
     size integer NOT NULL,
     reports integer DEFAULT 0 NOT NULL,
     claimed_at double precision NOT NULL,
-    expires_at double precision NOT NULL
+    expires_at double precision NOT NULL,
+    suspended_at double precision
 );
 CREATE TABLE public.blocks (
     sweep_id integer NOT NULL,
     name text NOT NULL,
     number integer NOT NULL,
     data bytea NOT NULL
+);
+CREATE TABLE public.caps (
+    id integer NOT NULL,
+    time_limit_s double precision,
+    slots integer
+);
+CREATE TABLE public.faults (
+    worker_id integer NOT NULL,
+    requirement text NOT NULL,
+    strikes integer NOT NULL,
+    reason text NOT NULL,
+    barred_s double precision NOT NULL,
+    barred_until double precision NOT NULL
 );
 CREATE TABLE public.lanes (
     id integer NOT NULL,
@@ -48,6 +62,9 @@ CREATE TABLE public.lanes (
     computed integer DEFAULT 0 NOT NULL,
     work_s double precision DEFAULT '0'::double precision NOT NULL,
     changed_at double precision,
+    doubted integer DEFAULT 0 NOT NULL,
+    interrupted integer DEFAULT 0 NOT NULL,
+    outgrew_mb integer DEFAULT 0 NOT NULL,
     CONSTRAINT ck_lanes_counts CHECK ((((((((((queued + running) + solved) + skipped) + unchargeable) + stalled) + timeout) + out_of_memory) + failed) = total)),
     CONSTRAINT ck_lanes_open CHECK (((queued >= 0) AND (running >= 0)))
 );
@@ -94,7 +111,8 @@ CREATE TABLE public.results (
     key bytea NOT NULL,
     reason text NOT NULL,
     schedule bytea,
-    extra text
+    extra text,
+    void boolean DEFAULT false NOT NULL
 );
 CREATE SEQUENCE public.results_id_seq
     START WITH 1
@@ -111,6 +129,8 @@ CREATE TABLE public.runs (
     status smallint NOT NULL,
     attempts smallint DEFAULT '0'::smallint NOT NULL,
     key bytea NOT NULL,
+    tried text,
+    most smallint,
     CONSTRAINT ck_runs_result CHECK (((status > 1) = (result_id IS NOT NULL))),
     CONSTRAINT ck_runs_token CHECK (((status = 1) = (token IS NOT NULL)))
 );
@@ -133,6 +153,12 @@ CREATE TABLE public.sweeps (
     expanded integer DEFAULT 0 NOT NULL,
     packed integer DEFAULT 0 NOT NULL,
     created_at double precision NOT NULL,
+    time_limit_s double precision DEFAULT '0'::double precision NOT NULL,
+    memory_limit_mb integer DEFAULT 0 NOT NULL,
+    worker_tag text DEFAULT ''::text NOT NULL,
+    cpu_model text DEFAULT ''::text NOT NULL,
+    told text DEFAULT ''::text NOT NULL,
+    told_at double precision DEFAULT '0'::double precision NOT NULL,
     CONSTRAINT ck_sweeps_state CHECK ((state = ANY (ARRAY['active'::text, 'paused'::text, 'cancelled'::text, 'deleted'::text])))
 );
 CREATE SEQUENCE public.sweeps_id_seq
@@ -143,6 +169,33 @@ CREATE SEQUENCE public.sweeps_id_seq
     NO MAXVALUE
     CACHE 1;
 ALTER SEQUENCE public.sweeps_id_seq OWNED BY public.sweeps.id;
+CREATE TABLE public.tallies (
+    id bigint NOT NULL,
+    lane_id integer NOT NULL,
+    queued integer DEFAULT 0 NOT NULL,
+    running integer DEFAULT 0 NOT NULL,
+    solved integer DEFAULT 0 NOT NULL,
+    skipped integer DEFAULT 0 NOT NULL,
+    unchargeable integer DEFAULT 0 NOT NULL,
+    stalled integer DEFAULT 0 NOT NULL,
+    timeout integer DEFAULT 0 NOT NULL,
+    out_of_memory integer DEFAULT 0 NOT NULL,
+    failed integer DEFAULT 0 NOT NULL,
+    reused integer DEFAULT 0 NOT NULL,
+    computed integer DEFAULT 0 NOT NULL,
+    doubted integer DEFAULT 0 NOT NULL,
+    interrupted integer DEFAULT 0 NOT NULL,
+    work_s double precision DEFAULT '0'::double precision NOT NULL,
+    share_s double precision DEFAULT '0'::double precision NOT NULL,
+    changed_at double precision
+);
+CREATE SEQUENCE public.tallies_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+ALTER SEQUENCE public.tallies_id_seq OWNED BY public.tallies.id;
 CREATE TABLE public.tokens (
     id integer NOT NULL,
     user_id integer NOT NULL,
@@ -168,7 +221,8 @@ CREATE TABLE public.users (
     session_epoch integer DEFAULT 0 NOT NULL,
     created_at double precision NOT NULL,
     share_s double precision DEFAULT '0'::double precision NOT NULL,
-    share_at_claim_s double precision DEFAULT '0'::double precision NOT NULL
+    share_at_claim_s double precision DEFAULT '0'::double precision NOT NULL,
+    max_slots integer
 );
 CREATE SEQUENCE public.users_id_seq
     AS integer
@@ -191,7 +245,16 @@ CREATE TABLE public.workers (
     seen_at double precision NOT NULL,
     alive_until double precision NOT NULL,
     runs_done bigint DEFAULT '0'::bigint NOT NULL,
-    runs_per_s double precision DEFAULT '0'::double precision NOT NULL
+    runs_per_s double precision DEFAULT '0'::double precision NOT NULL,
+    memory_mb integer,
+    speed double precision,
+    ends_at double precision,
+    tags text DEFAULT ''::text NOT NULL,
+    numpy_version text DEFAULT ''::text NOT NULL,
+    numba_version text DEFAULT ''::text NOT NULL,
+    highs_version text DEFAULT ''::text NOT NULL,
+    trouble text DEFAULT ''::text NOT NULL,
+    draining boolean DEFAULT false NOT NULL
 );
 CREATE SEQUENCE public.workers_id_seq
     AS integer
@@ -205,46 +268,49 @@ ALTER TABLE ONLY public.lanes ALTER COLUMN id SET DEFAULT nextval('public.lanes_
 ALTER TABLE ONLY public.login_attempts ALTER COLUMN id SET DEFAULT nextval('public.login_attempts_id_seq'::regclass);
 ALTER TABLE ONLY public.results ALTER COLUMN id SET DEFAULT nextval('public.results_id_seq'::regclass);
 ALTER TABLE ONLY public.sweeps ALTER COLUMN id SET DEFAULT nextval('public.sweeps_id_seq'::regclass);
+ALTER TABLE ONLY public.tallies ALTER COLUMN id SET DEFAULT nextval('public.tallies_id_seq'::regclass);
 ALTER TABLE ONLY public.tokens ALTER COLUMN id SET DEFAULT nextval('public.tokens_id_seq'::regclass);
 ALTER TABLE ONLY public.users ALTER COLUMN id SET DEFAULT nextval('public.users_id_seq'::regclass);
 ALTER TABLE ONLY public.workers ALTER COLUMN id SET DEFAULT nextval('public.workers_id_seq'::regclass);
 INSERT INTO public.alembic_version VALUES ('0002');
-INSERT INTO public.lanes VALUES (1, 1, 'round-pick', 'round-pick', 'round-pick version 1 (model 1)', 2, 0, 0, 1, 0, 0, 0, 0, 0, 1, 0, 2, 0.0002, 1797911075.905458);
-INSERT INTO public.lanes VALUES (2, 1, 'weight-greedy', 'weight-greedy', 'weight-greedy version 1 (model 1)', 2, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 2, 0.0002, 1797911075.936206);
-INSERT INTO public.lanes VALUES (3, 2, 'weight-greedy', 'weight-greedy', 'weight-greedy version 1 (model 1)', 2, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 2, 0.0002, 1797911076.032122);
-INSERT INTO public.lanes VALUES (4, 3, 'round-pick', 'round-pick', 'round-pick version 1 (model 1)', 3, 2, 0, 1, 0, 0, 0, 0, 0, 0, 1, 0, 0, 1797911076.054818);
-INSERT INTO public.lanes VALUES (5, 3, 'weight-greedy', 'weight-greedy', 'weight-greedy version 1 (model 1)', 3, 1, 0, 2, 0, 0, 0, 0, 0, 0, 2, 0, 0, 1797911076.05611);
-INSERT INTO public.results VALUES (1, 4294967296, 1797911075.8455, 600, 31, 10, 0.0002040429999965454, 0.0002106939999997337, 620, 3840, 3.1, 1, 31, 0, 2048, 1, 2, 1, '\x38d048080236800b5460028bcf005441', '', '\x0300000003000000480de36060606004623120c60f7ed463974717ff510f0063210485', NULL);
-INSERT INTO public.results VALUES (2, 4294967297, 1797911075.875858, 600, 16, 10, 0.00017971699998042823, 0.00018506700000031628, 320, 3680, 1.6, 1, 16, 0, 2048, 1, 2, 1, '\x30cf8ab5d24871f833083be35980e9b5', '', '\x0400000003000000480de360606060026256206604625ca074f9ee97bbff8a3aa0cba38b2f4929379993cd0255f7a31e55fd8f7a009d450f97', NULL);
-INSERT INTO public.results VALUES (3, 4294967298, 1797911075.899777, 600, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, 2048, 1, 8, 1, '\xadb4ddfb7af6640f98d2d378138049c0', 'it failed', NULL, NULL);
-INSERT INTO public.results VALUES (4, 4294967299, 1797911075.930446, 600, 19, 7, 0.0001242129999923236, 0.00012982300000174973, 380, 4560, 2.7142857142857144, 1, 19, 0, 2048, 1, 2, 1, '\x0cc8266903e1f0b5623e719d67913c03', '', '\x0400000003000000480d63616060600762562066066274b024a5dc644e368b03ba78cf578192a81bbc18e20cf7df9d8c7117c41087a90700237c0da4', NULL);
-INSERT INTO public.results VALUES (5, 8589934592, 1797911075.985731, 600, 3, 3, 0.00016568099999858532, 0.00017105100000236462, 60, 240, 1, 1, 3, 0, 2048, 1, 2, 1, '\x340b906ac1fa5ae78d48cbb61c729a96', '', '\x0100000001000000480d636640000000300004', NULL);
-INSERT INTO public.results VALUES (6, 8589934593, 1797911076.024496, 600, 3, 3, 0.00011343200003466336, 0.00011823200000193879, 60, 240, 1, 1, 3, 0, 2048, 1, 2, 1, '\x786d0a0c29b4d44f051e43a5e6233ab0', '', '\x0100000001000000480d636640000000300004', NULL);
-INSERT INTO public.runs VALUES (4294967296, NULL, 1, 1, 2, 1, '\x38d048080236800b5460028bcf005441');
-INSERT INTO public.runs VALUES (4294967297, NULL, 2, 2, 2, 1, '\x30cf8ab5d24871f833083be35980e9b5');
-INSERT INTO public.runs VALUES (4294967298, NULL, 3, 1, 8, 1, '\xadb4ddfb7af6640f98d2d378138049c0');
-INSERT INTO public.runs VALUES (4294967299, NULL, 4, 2, 2, 1, '\x0cc8266903e1f0b5623e719d67913c03');
-INSERT INTO public.runs VALUES (8589934592, NULL, 5, 3, 2, 1, '\x340b906ac1fa5ae78d48cbb61c729a96');
-INSERT INTO public.runs VALUES (8589934593, NULL, 6, 3, 2, 1, '\x786d0a0c29b4d44f051e43a5e6233ab0');
-INSERT INTO public.runs VALUES (12884901888, NULL, 1, 4, 2, 0, '\x38d048080236800b5460028bcf005441');
-INSERT INTO public.runs VALUES (12884901889, NULL, 2, 5, 2, 0, '\x30cf8ab5d24871f833083be35980e9b5');
-INSERT INTO public.runs VALUES (12884901890, NULL, NULL, 4, 0, 0, '\xadb4ddfb7af6640f98d2d378138049c0');
-INSERT INTO public.runs VALUES (12884901891, NULL, 4, 5, 2, 0, '\x0cc8266903e1f0b5623e719d67913c03');
-INSERT INTO public.runs VALUES (12884901892, NULL, NULL, 4, 0, 0, '\xdd210c7cbc4c6752456b73d59ad817a2');
-INSERT INTO public.runs VALUES (12884901893, NULL, NULL, 5, 0, 0, '\x86fbd8c2d11dea93423b6ff9687ac7ac');
-INSERT INTO public.specs VALUES (1, '{"name": "\u5145\u7535 & <b>", "algorithms": ["round-pick", "weight-greedy"], "repetitions": 2, "tags": ["kept"], "fixed": {"chargers": 3, "sensors": 5}}', '{"algorithms": [{"label": "round-pick", "name": "round-pick", "version": "1", "phases": "fixed", "seeks_proof": false, "options": {"partition": true}, "pinned": []}, {"label": "weight-greedy", "name": "weight-greedy", "version": "1", "phases": "adjustable", "seeks_proof": false, "options": {"phase_steps": 32}, "pinned": []}], "base": {"layout": "uniform", "chargers": 3, "sensors": 5, "side_m": 50.0, "reach_m": 6.1, "wavelength_m": 0.33, "power_w": 4.0, "efficiency": 0.25, "threshold_uw": 15.0, "period_s": 20.0, "capacity_mj": 4.0, "interference": "full", "position_error_m": 0.0, "phase_error_rad": 0.0, "error_samples": 20}, "axes": {}, "repetitions": 2, "seed": 0, "time_limit_s": 600.0, "memory_limit_mb": 2048, "reuse": true, "site_data": {}, "model_version": 1}');
-INSERT INTO public.specs VALUES (2, '{"algorithms": ["weight-greedy"], "repetitions": 1, "vary": {"position_error_m": [0, 0.01]}, "site": {"chargers": [[0, 0, 2]], "sensors": {"points": [[3, 1, 0]], "capacity_mj": [2]}}}', '{"algorithms": [{"label": "weight-greedy", "name": "weight-greedy", "version": "1", "phases": "adjustable", "seeks_proof": false, "options": {"phase_steps": 32}, "pinned": []}], "base": {"layout": "uniform", "chargers": 12, "sensors": 50, "side_m": 50.0, "reach_m": 6.1, "wavelength_m": 0.33, "power_w": 4.0, "efficiency": 0.25, "threshold_uw": 15.0, "period_s": 20.0, "capacity_mj": 4.0, "interference": "full", "position_error_m": 0.0, "phase_error_rad": 0.0, "error_samples": 20}, "axes": {"position_error_m": [0.0, 0.01]}, "repetitions": 1, "seed": 0, "time_limit_s": 600.0, "memory_limit_mb": 2048, "reuse": true, "site_data": {"chargers": {"points": [[0.0, 0.0, 2.0]]}, "sensors": {"points": [[3.0, 1.0, 0.0]], "capacity_mj": [2.0]}}, "model_version": 1}');
-INSERT INTO public.specs VALUES (3, '{"algorithms": ["round-pick", "weight-greedy"], "repetitions": 3, "fixed": {"chargers": 3, "sensors": 5}}', '{"algorithms": [{"label": "round-pick", "name": "round-pick", "version": "1", "phases": "fixed", "seeks_proof": false, "options": {"partition": true}, "pinned": []}, {"label": "weight-greedy", "name": "weight-greedy", "version": "1", "phases": "adjustable", "seeks_proof": false, "options": {"phase_steps": 32}, "pinned": []}], "base": {"layout": "uniform", "chargers": 3, "sensors": 5, "side_m": 50.0, "reach_m": 6.1, "wavelength_m": 0.33, "power_w": 4.0, "efficiency": 0.25, "threshold_uw": 15.0, "period_s": 20.0, "capacity_mj": 4.0, "interference": "full", "position_error_m": 0.0, "phase_error_rad": 0.0, "error_samples": 20}, "axes": {}, "repetitions": 3, "seed": 0, "time_limit_s": 600.0, "memory_limit_mb": 2048, "reuse": true, "site_data": {}, "model_version": 1}');
-INSERT INTO public.sweeps VALUES (1, 1, '充电 & <b>', '', 'kept', 'active', 0, 4, 1, true, 4, 0, 1797911075.777834);
-INSERT INTO public.sweeps VALUES (2, 2, 'Untitled sweep', '', '', 'active', 0, 2, 2, true, 2, 0, 1797911075.957085);
-INSERT INTO public.sweeps VALUES (3, 2, 'Untitled sweep', '', '', 'paused', 0, 6, 1, true, 6, 0, 1797911076.045216);
-INSERT INTO public.users VALUES (1, 'first', NULL, false, false, 0, 0, 0.0004, 0.00030000000000000003);
-INSERT INTO public.users VALUES (2, 'second', NULL, false, false, 0, 0, 0.0005, 0.0004);
-INSERT INTO public.workers VALUES (1, 'test', 'test-host', 1, 'Test CPU', '0', 1, '{"requirements": ["round-pick version 1 (model 1)", "random version 1 (model 1)", "set-greedy version 1 (model 1)", "set-balanced version 1 (model 1)", "genetic version 1 (model 1)", "exact version 1 (model 1)", "fast-pick version 1 (model 1)", "weight-greedy version 1 (model 1)", "random-round-pick version 1 (model 1)", "column-generation version 1 (model 1)"], "plugins": [], "problems": []}', 1797911075.806007, 1797911075.80601, 1797911675.806011, 0, 0);
+INSERT INTO public.caps VALUES (1, NULL, NULL);
+INSERT INTO public.lanes VALUES (1, 1, 'round-pick', 'round-pick', 'round-pick version 2 (model 1)', 2, 0, 0, 1, 0, 0, 0, 0, 0, 1, 0, 2, 0.0002, 1797911580.826365, 0, 0, 0);
+INSERT INTO public.lanes VALUES (2, 1, 'weight-greedy', 'weight-greedy', 'weight-greedy version 1 (model 1)', 2, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 2, 0.0002, 1797911580.842221, 0, 0, 0);
+INSERT INTO public.lanes VALUES (3, 2, 'weight-greedy', 'weight-greedy', 'weight-greedy version 1 (model 1)', 2, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 2, 0.0002, 1797911580.89588, 0, 0, 0);
+INSERT INTO public.lanes VALUES (4, 3, 'round-pick', 'round-pick', 'round-pick version 2 (model 1)', 3, 2, 0, 1, 0, 0, 0, 0, 0, 0, 1, 0, 0, 1797911580.90978, 0, 0, 0);
+INSERT INTO public.lanes VALUES (5, 3, 'weight-greedy', 'weight-greedy', 'weight-greedy version 1 (model 1)', 3, 1, 0, 2, 0, 0, 0, 0, 0, 0, 2, 0, 0, 1797911580.910279, 0, 0, 0);
+INSERT INTO public.results VALUES (1, 4294967296, 1797911580.786487, 600, 19, 10, 0.0001559620000080031, 0.00016024099999967234, 380, 3840, 1.9, 1, 19, 0, 2048, 1, 2, 1, '\xbfc32aca0d87d90213dbe49de2f0fc2b', '', '\x0200000003000000480de3626060e00462d2c08f7a0006ab018b', NULL, false);
+INSERT INTO public.results VALUES (2, 4294967297, 1797911580.804898, 600, 16, 10, 9.992700006478117e-05, 0.0001041760000006775, 320, 3680, 1.6, 1, 16, 0, 2048, 1, 2, 1, '\x30cf8ab5d24871f833083be35980e9b5', '', '\x0400000003000000480de360606060026256206604625ca074f9ee97bbff8a3aa0cba38b2f4929379993cd0255f7a31e55fd8f7a009d450f97', NULL, false);
+INSERT INTO public.results VALUES (3, 4294967298, 1797911580.823856, 600, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, 2048, 1, 8, 1, '\x724e67ac9eed65075a61abf5c6008063', 'it failed', NULL, NULL, false);
+INSERT INTO public.results VALUES (4, 4294967299, 1797911580.839684, 600, 19, 7, 9.022899996580236e-05, 9.472700000046075e-05, 380, 4560, 2.7142857142857144, 1, 19, 0, 2048, 1, 2, 1, '\x0cc8266903e1f0b5623e719d67913c03', '', '\x0400000003000000480d63616060600762562066066274b024a5dc644e368b03ba78cf578192a81bbc18e20cf7df9d8c7117c41087a90700237c0da4', NULL, false);
+INSERT INTO public.results VALUES (5, 8589934592, 1797911580.869891, 600, 3, 3, 8.827500005281763e-05, 9.279500000047847e-05, 60, 240, 1, 1, 3, 0, 2048, 1, 2, 1, '\x340b906ac1fa5ae78d48cbb61c729a96', '', '\x0100000001000000480d636640000000300004', NULL, false);
+INSERT INTO public.results VALUES (6, 8589934593, 1797911580.89277, 600, 3, 3, 8.098199998585187e-05, 8.531099999942171e-05, 60, 240, 1, 1, 3, 0, 2048, 1, 2, 1, '\x786d0a0c29b4d44f051e43a5e6233ab0', '', '\x0100000001000000480d636640000000300004', NULL, false);
+INSERT INTO public.runs VALUES (4294967296, NULL, 1, 1, 2, 1, '\xbfc32aca0d87d90213dbe49de2f0fc2b', NULL, NULL);
+INSERT INTO public.runs VALUES (4294967297, NULL, 2, 2, 2, 1, '\x30cf8ab5d24871f833083be35980e9b5', NULL, NULL);
+INSERT INTO public.runs VALUES (4294967298, NULL, 3, 1, 8, 1, '\x724e67ac9eed65075a61abf5c6008063', NULL, NULL);
+INSERT INTO public.runs VALUES (4294967299, NULL, 4, 2, 2, 1, '\x0cc8266903e1f0b5623e719d67913c03', NULL, NULL);
+INSERT INTO public.runs VALUES (8589934592, NULL, 5, 3, 2, 1, '\x340b906ac1fa5ae78d48cbb61c729a96', NULL, NULL);
+INSERT INTO public.runs VALUES (8589934593, NULL, 6, 3, 2, 1, '\x786d0a0c29b4d44f051e43a5e6233ab0', NULL, NULL);
+INSERT INTO public.runs VALUES (12884901888, NULL, 1, 4, 2, 0, '\xbfc32aca0d87d90213dbe49de2f0fc2b', NULL, NULL);
+INSERT INTO public.runs VALUES (12884901889, NULL, 2, 5, 2, 0, '\x30cf8ab5d24871f833083be35980e9b5', NULL, NULL);
+INSERT INTO public.runs VALUES (12884901890, NULL, NULL, 4, 0, 0, '\x724e67ac9eed65075a61abf5c6008063', NULL, NULL);
+INSERT INTO public.runs VALUES (12884901891, NULL, 4, 5, 2, 0, '\x0cc8266903e1f0b5623e719d67913c03', NULL, NULL);
+INSERT INTO public.runs VALUES (12884901892, NULL, NULL, 4, 0, 0, '\x1efcf995bb71fdc0775e58167a6b21d8', NULL, NULL);
+INSERT INTO public.runs VALUES (12884901893, NULL, NULL, 5, 0, 0, '\x86fbd8c2d11dea93423b6ff9687ac7ac', NULL, NULL);
+INSERT INTO public.specs VALUES (1, '{"name": "\u5145\u7535 & <b>", "algorithms": ["round-pick", "weight-greedy"], "repetitions": 2, "tags": ["kept"], "fixed": {"chargers": 3, "sensors": 5}}', '{"algorithms": [{"label": "round-pick", "name": "round-pick", "version": "2", "phases": "fixed", "seeks_proof": false, "options": {"partition": true, "reading": "centred"}, "pinned": []}, {"label": "weight-greedy", "name": "weight-greedy", "version": "1", "phases": "adjustable", "seeks_proof": false, "options": {"phase_steps": 32}, "pinned": []}], "base": {"layout": "uniform", "chargers": 3, "sensors": 5, "side_m": 50.0, "reach_m": 6.1, "wavelength_m": 0.33, "power_w": 4.0, "efficiency": 0.25, "threshold_uw": 15.0, "period_s": 20.0, "capacity_mj": 4.0, "interference": "full", "position_error_m": 0.0, "phase_error_rad": 0.0, "error_samples": 20}, "axes": {}, "repetitions": 2, "seed": 0, "time_limit_s": 600.0, "memory_limit_mb": 2048, "reuse": true, "site_data": {}, "model_version": 1, "worker_tag": "", "cpu_model": ""}');
+INSERT INTO public.specs VALUES (2, '{"algorithms": ["weight-greedy"], "repetitions": 1, "vary": {"position_error_m": [0, 0.01]}, "site": {"chargers": [[0, 0, 2]], "sensors": {"points": [[3, 1, 0]], "capacity_mj": [2]}}}', '{"algorithms": [{"label": "weight-greedy", "name": "weight-greedy", "version": "1", "phases": "adjustable", "seeks_proof": false, "options": {"phase_steps": 32}, "pinned": []}], "base": {"layout": "uniform", "chargers": 12, "sensors": 50, "side_m": 50.0, "reach_m": 6.1, "wavelength_m": 0.33, "power_w": 4.0, "efficiency": 0.25, "threshold_uw": 15.0, "period_s": 20.0, "capacity_mj": 4.0, "interference": "full", "position_error_m": 0.0, "phase_error_rad": 0.0, "error_samples": 20}, "axes": {"position_error_m": [0.0, 0.01]}, "repetitions": 1, "seed": 0, "time_limit_s": 600.0, "memory_limit_mb": 2048, "reuse": true, "site_data": {"chargers": {"points": [[0.0, 0.0, 2.0]]}, "sensors": {"points": [[3.0, 1.0, 0.0]], "capacity_mj": [2.0]}}, "model_version": 1, "worker_tag": "", "cpu_model": ""}');
+INSERT INTO public.specs VALUES (3, '{"algorithms": ["round-pick", "weight-greedy"], "repetitions": 3, "fixed": {"chargers": 3, "sensors": 5}}', '{"algorithms": [{"label": "round-pick", "name": "round-pick", "version": "2", "phases": "fixed", "seeks_proof": false, "options": {"partition": true, "reading": "centred"}, "pinned": []}, {"label": "weight-greedy", "name": "weight-greedy", "version": "1", "phases": "adjustable", "seeks_proof": false, "options": {"phase_steps": 32}, "pinned": []}], "base": {"layout": "uniform", "chargers": 3, "sensors": 5, "side_m": 50.0, "reach_m": 6.1, "wavelength_m": 0.33, "power_w": 4.0, "efficiency": 0.25, "threshold_uw": 15.0, "period_s": 20.0, "capacity_mj": 4.0, "interference": "full", "position_error_m": 0.0, "phase_error_rad": 0.0, "error_samples": 20}, "axes": {}, "repetitions": 3, "seed": 0, "time_limit_s": 600.0, "memory_limit_mb": 2048, "reuse": true, "site_data": {}, "model_version": 1, "worker_tag": "", "cpu_model": ""}');
+INSERT INTO public.sweeps VALUES (1, 1, '充电 & <b>', '', 'kept', 'active', 0, 4, 1, true, 4, 0, 1797911580.738305, 600, 2048, '', '', '', 0);
+INSERT INTO public.sweeps VALUES (2, 2, 'Untitled sweep', '', '', 'active', 0, 2, 2, true, 2, 0, 1797911580.850707, 600, 2048, '', '', '', 0);
+INSERT INTO public.sweeps VALUES (3, 2, 'Untitled sweep', '', '', 'paused', 0, 6, 1, true, 6, 0, 1797911580.903907, 600, 2048, '', '', '', 0);
+INSERT INTO public.users VALUES (1, 'first', NULL, false, false, 0, 0, 0.0004, 0.00030000000000000003, NULL);
+INSERT INTO public.users VALUES (2, 'second', NULL, false, false, 0, 0, 0.0005, 0.0004, NULL);
+INSERT INTO public.workers VALUES (1, 'test', 'test-host', 1, 'Test CPU', '0', 1, '{"requirements": ["round-pick version 2 (model 1)", "random version 1 (model 1)", "set-greedy version 1 (model 1)", "set-balanced version 1 (model 1)", "genetic version 1 (model 1)", "exact version 1 (model 1)", "fast-pick version 1 (model 1)", "weight-greedy version 1 (model 1)", "random-round-pick version 2 (model 1)", "column-generation version 1 (model 1)"], "plugins": [], "problems": [], "others": {}, "digests": {}}', 1797911580.75606, 1797911580.756062, 1797912180.756062, 0, 0, NULL, NULL, NULL, '', '', '', '', '', false);
 SELECT pg_catalog.setval('public.lanes_id_seq', 5, true);
 SELECT pg_catalog.setval('public.login_attempts_id_seq', 1, false);
 SELECT pg_catalog.setval('public.results_id_seq', 6, true);
 SELECT pg_catalog.setval('public.sweeps_id_seq', 3, true);
+SELECT pg_catalog.setval('public.tallies_id_seq', 1, false);
 SELECT pg_catalog.setval('public.tokens_id_seq', 1, false);
 SELECT pg_catalog.setval('public.users_id_seq', 2, true);
 SELECT pg_catalog.setval('public.workers_id_seq', 1, true);
@@ -254,6 +320,10 @@ ALTER TABLE ONLY public.batches
     ADD CONSTRAINT pk_batches PRIMARY KEY (token);
 ALTER TABLE ONLY public.blocks
     ADD CONSTRAINT pk_blocks PRIMARY KEY (sweep_id, name, number);
+ALTER TABLE ONLY public.caps
+    ADD CONSTRAINT pk_caps PRIMARY KEY (id);
+ALTER TABLE ONLY public.faults
+    ADD CONSTRAINT pk_faults PRIMARY KEY (worker_id, requirement);
 ALTER TABLE ONLY public.lanes
     ADD CONSTRAINT pk_lanes PRIMARY KEY (id);
 ALTER TABLE ONLY public.login_attempts
@@ -266,6 +336,8 @@ ALTER TABLE ONLY public.specs
     ADD CONSTRAINT pk_specs PRIMARY KEY (sweep_id);
 ALTER TABLE ONLY public.sweeps
     ADD CONSTRAINT pk_sweeps PRIMARY KEY (id);
+ALTER TABLE ONLY public.tallies
+    ADD CONSTRAINT pk_tallies PRIMARY KEY (id);
 ALTER TABLE ONLY public.tokens
     ADD CONSTRAINT pk_tokens PRIMARY KEY (id);
 ALTER TABLE ONLY public.users
@@ -284,6 +356,7 @@ CREATE INDEX ix_results_key ON public.results USING btree (key);
 CREATE INDEX ix_runs_queued ON public.runs USING btree (lane_id, id) WHERE (status = 0);
 CREATE INDEX ix_runs_result_id ON public.runs USING btree (result_id) WHERE (result_id IS NOT NULL);
 CREATE INDEX ix_runs_running ON public.runs USING btree (key) WHERE (status = 1);
+CREATE INDEX ix_tallies_lane_id ON public.tallies USING btree (lane_id);
 CREATE INDEX ix_tokens_user_id ON public.tokens USING btree (user_id);
 CREATE INDEX ix_workers_alive_until ON public.workers USING btree (alive_until);
 ALTER TABLE ONLY public.batches

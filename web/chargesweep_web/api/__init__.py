@@ -18,12 +18,21 @@ Endpoints are named ``api.BLUEPRINT.FUNCTION``.
 
 from flask import Blueprint, Flask
 
-from chargesweep_web.api import catalogue, reference, results, run_views, sites, sweeps, tokens
+from chargesweep_web.api import (
+    catalogue,
+    fleet,
+    reference,
+    results,
+    run_views,
+    sites,
+    sweeps,
+    tokens,
+)
 from chargesweep_web.api.endpoints import PREFIX
 
 
 def register(app: Flask) -> None:
     api = Blueprint("api", __name__, url_prefix=PREFIX)
-    for module in (sweeps, results, run_views, catalogue, sites, tokens, reference):
+    for module in (sweeps, results, run_views, catalogue, fleet, sites, tokens, reference):
         api.register_blueprint(module.blueprint)
     app.register_blueprint(api)

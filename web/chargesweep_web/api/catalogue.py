@@ -1,7 +1,7 @@
 """What a spec can be made of, and the workers that will run it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from flask import Blueprint
@@ -9,6 +9,9 @@ from flask import Blueprint
 from chargesweep.model.parameters import Parameter
 from chargesweep.solving.base import Phases
 from chargesweep.store import fleet
+from chargesweep.store.admission import live_versions
+from chargesweep.store.hindrances import passed_over
+from chargesweep.store.machines import Fault
 from chargesweep.sweeps.spec import PARAMETER_GROUPS
 from chargesweep.sweeps.spec_files import preset, preset_texts
 from chargesweep_web.api.endpoints import endpoint
@@ -27,6 +30,8 @@ class Algorithm:
     summary: str
     seeks_proof: bool
     options: list[Parameter]
+    live_versions: dict[str, list[str]] = field(default_factory=dict)
+    """Of a plug-in, with the workers that have each. Given several, a spec must choose one."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +45,8 @@ class Preset:
 
 @endpoint(blueprint, "GET", "/algorithms")
 def algorithms() -> list[Algorithm]:
-    """The schedulers and their options, with the live workers' plug-ins."""
+    """The schedulers and their options, with the plug-ins that workers have or have had."""
+    live = live_versions(database())
     return [
         Algorithm(
             each.name,
@@ -49,6 +55,7 @@ def algorithms() -> list[Algorithm]:
             each.summary,
             each.seeks_proof,
             [*each.options.values()],
+            {version: held.workers for version, held in live.get(each.name, {}).items()},
         )
         for each in fleet.catalogue(database()).values()
     ]
@@ -79,16 +86,24 @@ class Worker(fleet.Identity):
     assignments: list[fleet.Assignment]
     offers: list[str]
     problems: list[str]
+    draining: bool
+    wall_time_left_s: float | None
+    trouble: str
+    barred: list[Fault]
+    passes_over: list[str]
+    """Why it leaves waiting sweeps alone."""
 
 
 @endpoint(blueprint, "GET", "/workers")
 def workers() -> list[Worker]:
     """The workers seen in the last day, the live ones first."""
+    reasons = passed_over(database())
     return [
         Worker(
             **{name: value for name, value in vars(each).items() if name != "offer"},
             offers=each.offer.requirements,
             problems=each.offer.problems,
+            passes_over=reasons.get(each.id, []),
         )
         for each in fleet.list_workers(database())
     ]

@@ -23,13 +23,14 @@ _VARIABLE = re.compile(r"<(?:(\w+)(?:\(.*?\))?:)?(\w+)>")
 _PATH_VARIABLES: dict[str, Schema] = {
     "sweep_id": {"description": "The sweep's id.", "examples": [1]},
     "position": {"description": "The run's `position` in its sweep, from 0.", "examples": [0]},
+    "worker_id": {"description": "The worker's id.", "examples": [1]},
     "token_id": {"description": "The token's id."},
     "file": {"description": "What to export.", "enum": list(EXPORTS)},
 }
 _ERRORS = {
     401: "No login or valid token.",
     403: "Not the owner or an admin; a cookie without its CSRF token; or another site's request.",
-    404: "No such sweep, run, file or token.",
+    404: "No such sweep, run, file, token, worker or user.",
     409: "It does not fit the present state.",
     413: f"Larger than {MAX_BYTES // 10**6} MB.",
     414: "The address is longer than 8 kB. This answer alone is not JSON.",
@@ -131,7 +132,7 @@ def _required(media_type: str, schema: Schema) -> Schema:
 def _errors(rule: Rule, operation: Operation) -> list[int]:
     sends = bool(operation.body or operation.upload)
     possible = {
-        404: bool(rule.arguments) or ".tokens." in rule.endpoint,
+        404: bool(rule.arguments) or ".tokens." in rule.endpoint or "set_caps" in rule.endpoint,
         409: operation.method == "POST" or bool(rule.arguments - {"sweep_id"}),
         413: sends,
         415: bool(operation.body),

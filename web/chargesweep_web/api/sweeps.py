@@ -35,6 +35,11 @@ class SweepQuery(Paging):
     tag: str = Field("", description="One of its tags.")
 
 
+class Retried(Query):
+    timeouts: bool = Field(False, description="Also the runs that timed out.")
+    out_of_memory: bool = Field(False, description="Also those that ran out of memory.")
+
+
 @dataclass(frozen=True)
 class SweepPage:
     """One page of sweeps, and how many match in all."""
@@ -45,7 +50,7 @@ class SweepPage:
 
 @dataclass(frozen=True)
 class SubmittedSweep(SweepSummary):
-    """A new sweep, with warnings about the sensors of its site that are out of reach."""
+    """A new sweep, with warnings about sensors out of reach and about missing workers."""
 
     warnings: list[str]
 
@@ -115,10 +120,13 @@ def cancel(sweep_id: int) -> SweepSummary:
     return actions.control(sweep_id, "cancel")
 
 
-@endpoint(blueprint, "POST", "/sweeps/<int:sweep_id>/retry")
-def retry(sweep_id: int) -> SweepSummary:
-    """Queue a sweep's failed runs again. Their failures stay as history."""
-    return actions.control(sweep_id, "retry")
+@endpoint(blueprint, "POST", "/sweeps/<int:sweep_id>/retry", query=Retried)
+def retry(sweep_id: int, query: Retried | None = None) -> SweepSummary:
+    """Queue a sweep's failed runs again. Their failures stay as history.
+
+    Runs that met a limit are taken on request, and their stored results are never reused.
+    """
+    return actions.control(sweep_id, "retry", **dict(query or ()))
 
 
 @endpoint(blueprint, "GET", "/sweeps/<int:sweep_id>/spec", produces=["application/json"])

@@ -26,7 +26,7 @@ SETTINGS = {
     if schema["type"] in ("boolean", "integer", "number")
 }
 """The spec's own numbers and switches. Its name, notes and tags are free text."""
-_TEXTS = ("name", "notes", "tags")
+_TEXTS = ("name", "notes", "tags", "worker_tag", "cpu_model")
 _MOST_ROWS = 300
 
 Problems = dict[str, str]
@@ -58,6 +58,7 @@ class Draft:
     entries: list[Entry] = field(default_factory=list)
     axes: list[AxisRow] = field(default_factory=list)
     fixed: dict[str, str] = field(default_factory=dict)
+    versions: dict[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         listed = {entry.name for entry in self.entries}
@@ -71,6 +72,7 @@ class Draft:
         given = spec.to_dict()
         settings = {name: typed(given[name]) for name in SETTINGS if name in given}
         texts = {"name": given.get("name", ""), "notes": spec.notes, "tags": "\n".join(spec.tags)}
+        texts |= {"worker_tag": spec.worker_tag, "cpu_model": spec.cpu_model}
         entries = []
         for key, each in enumerate(spec.algorithms):
             own = {"name": each} if isinstance(each, str) else dict(each)
@@ -82,7 +84,7 @@ class Draft:
             for key, (name, values) in enumerate(spec.vary.items())
         ]
         fixed = {name: typed(value) for name, value in spec.fixed.items()}
-        return cls(catalogue, settings | texts, entries, axes, fixed)
+        return cls(catalogue, settings | texts, entries, axes, fixed, dict(spec.versions))
 
     @classmethod
     def of_form(cls, form: "MultiDict[str, str]", catalogue: Catalogue) -> "Draft":
@@ -107,7 +109,7 @@ class Draft:
             for key in form.getlist("axis")
         ]
         settings = {name: form.get(name, "").replace("\r\n", "\n") for name in (*SETTINGS, *_TEXTS)}
-        return cls(catalogue, settings, entries, axes, under("fixed."))
+        return cls(catalogue, settings, entries, axes, under("fixed."), under("versions."))
 
     def change(self, command: str, key: str) -> None:
         """Do what one of the form's buttons asks."""
@@ -172,6 +174,11 @@ class Draft:
             **texts,
             "tags": [tag.strip() for tag in texts["tags"].split("\n") if tag.strip()],
             "algorithms": algorithms,
+            "versions": {
+                entry.name: self.versions[entry.name]
+                for entry in self.entries
+                if entry.chosen and entry.name in self.versions
+            },
         }
         tables = {"fixed": read("fixed.", self.fixed, fixable), "vary": self._vary(problems)}
         table = {name: part for name, part in parts.items() if part}
@@ -181,6 +188,8 @@ class Draft:
     def field_for(self, error: InputError) -> str:
         """The form's field for a fault that was found in the spec."""
         top, _, rest = error.field.partition(".")
+        if top == "versions":
+            return error.field
         if top == "vary":
             return next((f"axis.{axis.key}.values" for axis in self.axes if axis.name == rest), top)
         return error.field if top == "fixed" and rest in self.declared else top

@@ -9,10 +9,9 @@ from chargesweep.errors import InputError
 from chargesweep.files.formats.documents import parse_document
 from chargesweep.model.deployments import NO_SITE, Site
 from chargesweep.sweeps.plan import Plan
-from chargesweep.sweeps.planning import plan_of
-from chargesweep.sweeps.reach import reach_warnings
 from chargesweep.sweeps.sites import settled_by, site_from
 from chargesweep.sweeps.spec import Spec, spec_from
+from chargesweep_web import actions
 from chargesweep_web.pages.drafts import Draft, Problems
 from chargesweep_web.pages.formats import toml_text
 from chargesweep_web.pages.maps import Places, SiteMap, site_map
@@ -61,8 +60,8 @@ class Editor:
             table = self._table(found)
             if not found.problems:
                 spec = spec_from(table)
-                plan = plan_of(spec, self.draft.catalogue)
-                found.warnings, found.spec, found.plan = reach_warnings(plan), spec, plan
+                found.plan, found.warnings = actions.planned(spec)
+                found.spec = spec
         except InputError as error:
             about_site = error.field.startswith("site") and found.site is NO_SITE
             in_text = self.toml is not None and not about_site

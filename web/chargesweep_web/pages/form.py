@@ -4,6 +4,7 @@ from flask import Blueprint, render_template, request, url_for
 from werkzeug.wrappers import Response
 
 from chargesweep.files.formats.text import decode
+from chargesweep.store.admission import live_versions
 from chargesweep.store.fleet import catalogue
 from chargesweep.store.plans import stored_spec
 from chargesweep.sweeps.spec import Spec
@@ -83,4 +84,5 @@ def _page(editor: Editor, check: Check) -> str:
         settings=SETTINGS,
         slots=SLOTS,
         all_choices=all_choices,
+        live_versions=live_versions(database()),
     )

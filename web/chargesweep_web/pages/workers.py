@@ -2,9 +2,12 @@
 
 from flask import Blueprint, render_template
 
+from chargesweep.store.admission import live_versions
+from chargesweep.store.caps import get_caps
 from chargesweep.store.fleet import list_workers
+from chargesweep.store.hindrances import passed_over
 from chargesweep.store.progress import SweepFilter, SweepStatus, list_sweeps, totals
-from chargesweep_web.context import database
+from chargesweep_web.context import database, user
 
 blueprint = Blueprint("workers", __name__)
 _WAITING: tuple[SweepStatus, ...] = ("running", "queued", "paused")
@@ -26,4 +29,8 @@ def index() -> str:
         queue=list(queue.values()),
         unlisted=sum(sweeps[status] for status in _WAITING) - len(queue),
         runs=runs,
+        passed_over=passed_over(database()),
+        rivals={name: held for name, held in live_versions(database()).items() if len(held) > 1},
+        caps=get_caps(database()),
+        admin=user().admin,
     )

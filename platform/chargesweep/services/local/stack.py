@@ -21,7 +21,7 @@ from chargesweep.services.processes import kill_group
 from chargesweep.services.settings import Settings
 from chargesweep.store import schema
 from chargesweep.store.database import Database
-from chargesweep.store.fleet import is_registered
+from chargesweep.store.fleet import LOCAL_QUEUE, is_registered
 from chargesweep.store.reports import expire_worker
 
 _START_S = 180
@@ -150,7 +150,7 @@ class Stack:
 
 
 def new_queue() -> str:
-    return f"chargesweep.local-{secrets.token_hex(8)}"
+    return f"{LOCAL_QUEUE}{secrets.token_hex(8)}"
 
 
 def environment_of(record: Record) -> dict[str, str]:
