@@ -99,7 +99,9 @@ def test_holm_by_hand():
     assert holm([0.01, 0.04, 0.03, 0.005]) == pytest.approx([0.03, 0.06, 0.06, 0.02])
 
 
-@pytest.mark.parametrize("differences", [[1], [1, -2, 3, 4, -5], [-1, -2, 3], [1, 2, -4, 0]])
+@pytest.mark.parametrize(
+    "differences", [[1], [-1], [1, -1], [1, -2, 3, 4, -5], [-1, -2, 3], [1, 2, -4, 0]]
+)
 def test_the_side_with_more_rank(differences):
     signed = np.array([each for each in differences if each])
     side = np.sign(np.sum(np.sign(signed) * stats.rankdata(abs(signed))))

@@ -5,8 +5,9 @@ import pytest
 from scipy import stats
 
 from chargesweep.reproduction.claims import ABOVE_1, BELOW_1, NEAR
-from chargesweep.reproduction.rules import Verdict, always, on_average, throughout, trend
+from chargesweep.reproduction.rules import Verdict, always, on_average, stable, throughout, trend
 from chargesweep.reproduction.spans import Span
+from tests.analysis.sweeps import computed
 
 HOLDS, FAILS, INCONCLUSIVE = Verdict
 NOISE = np.exp(np.linspace(-0.1, 0.1, 20))
@@ -86,6 +87,22 @@ def test_opposition_is_corrected_for_the_number_of_points():
     assert throughout(curve(marginal, *[0.5 * NOISE] * 9), BELOW_1).verdict == HOLDS
 
 
+def test_a_claim_that_more_repetitions_would_oppose_does_not_stand():
+    logs = np.log(NOISE)
+    edge = math.exp(stats.t.ppf(1 - 0.025 / 2, 79) * logs.std(ddof=1) / math.sqrt(80))
+    for factor, verdict in ((0.9999, HOLDS), (1.0001, INCONCLUSIVE), (2, FAILS)):
+        result = throughout(curve(0.1 * LEVEL, factor * edge * NOISE), BELOW_1)
+        assert stable(result, [result]).verdict == verdict
+
+
+def test_weight_greedy_does_not_stably_beat_its_baseline_with_four_chargers():
+    algorithms, vary = ["weight-greedy", "random-round-pick"], {"chargers": [4, 8]}
+    periods = computed(algorithms, repetitions=200, seed=1, vary=vary).results.values["periods"]
+    result = throughout(curve(*(periods[..., 0] / periods[..., 1]).T), BELOW_1)
+    assert result.verdict == HOLDS
+    assert stable(result, [result]).remark == "unstable: more repetitions may oppose it at p0"
+
+
 def test_a_trend_may_pause_but_not_turn():
     assert trend(curve(NOISE, NOISE, 3 * NOISE), ABOVE_1).verdict == HOLDS
     turning = trend(curve(NOISE, 5 * NOISE, 3 * NOISE), ABOVE_1)
@@ -109,6 +126,10 @@ def test_an_interval_runs_from_below_the_low_ends_to_above_the_high_ends():
     assert np.log(result.interval) == pytest.approx([ends[0][0], ends[1][1]])
     assert result.rule == "mean above 1"
     assert trend(curve(LEVEL, LEVEL), ABOVE_1).rule == "mean above 1, unopposed"
+
+
+def test_the_first_of_several_leaning_points_is_named():
+    assert throughout(curve(0.01 * LEVEL, *[1.03 * NOISE] * 2), BELOW_1).leaning == "p1"
 
 
 def test_a_point_opposes_only_with_its_whole_interval():

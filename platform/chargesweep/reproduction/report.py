@@ -21,7 +21,8 @@ _KEY = f"""\
 - A claim **does not hold** only if it fails under every reading. If its verdicts differ, it
   **depends on the reading**.
 - **unstable**: a verdict must be the same on each seed and on all together, or it is inconclusive.
-  The figures are those of all seeds together.
+  So is a claim that holds, but would be opposed if four times the repetitions gave the same means
+  and spreads. The figures are those of all seeds together.
 - **mean**: the geometric mean of ratios paired by repetition, with a 95% t interval; n counts
   repetitions, and a verdict needs {FEWEST_REPETITIONS}. The claim holds if the whole interval \
 meets the limit, and does

@@ -64,6 +64,8 @@ class Result:
     unproven: int
     unsolved: int
     remark: str = ""
+    leaning: str = ""
+    """A part that would oppose the claim if four times the repetitions gave the same figures."""
 
 
 def on_average(span: Span, limit: Limit, parts: Mapping[str, Span] | None = None) -> Result:
@@ -71,11 +73,14 @@ def on_average(span: Span, limit: Limit, parts: Mapping[str, Span] | None = None
     n, (low, high) = len(span.low), _interval(span, ALPHA)
     verdict, remark = limit.judge(low, high), ""
     parts = parts or {}
-    opposing = [
-        name
-        for name, part in parts.items()
-        if limit.opposed_by(*_interval(part, ALPHA / len(parts)))
-    ]
+    opposing, leaning = (
+        [
+            name
+            for name, part in parts.items()
+            if limit.opposed_by(*_interval(part, ALPHA / len(parts), times))
+        ]
+        for times in (1, 4)
+    )
     if n < FEWEST_REPETITIONS:
         verdict, remark = Verdict.INCONCLUSIVE, f"fewer than {FEWEST_REPETITIONS} repetitions"
     elif opposing:
@@ -84,7 +89,7 @@ def on_average(span: Span, limit: Limit, parts: Mapping[str, Span] | None = None
     rule = f"mean {limit}" + (", unopposed" if parts else "")
     effect = _ratios(span.low.mean(), span.high.mean())
     counts = len(span.unproven), len(span.unsolved)
-    return Result(verdict, rule, effect, _ratios(low, high), n, *counts, remark)
+    return Result(verdict, rule, effect, _ratios(low, high), n, *counts, remark, *leaning[:1])
 
 
 def throughout(curve: Curve, limit: Limit) -> Result:
@@ -122,6 +127,9 @@ def stable(together: Result, by_seed: Sequence[Result]) -> Result:
     """The result of all seeds together. Its verdict stands only if each seed alone gives it too."""
     verdicts = Counter(result.verdict for result in by_seed)
     if set(verdicts) == {together.verdict}:
+        if together.verdict == Verdict.HOLDS and together.leaning:
+            remark = f"unstable: more repetitions may oppose it at {together.leaning}"
+            return replace(together, verdict=Verdict.INCONCLUSIVE, remark=remark)
         return together
     alone = ", ".join(f"{each} on {counted(verdicts[each], 'seed')}" for each in sorted(verdicts))
     remark = f"unstable: {alone}, {together.verdict} on all together"
@@ -129,19 +137,22 @@ def stable(together: Result, by_seed: Sequence[Result]) -> Result:
     return replace(together, verdict=Verdict.INCONCLUSIVE, remark=remark)
 
 
-def _interval(span: Span, alpha: float) -> tuple[float, float]:
-    """From below the mean of the low ends to above that of the high ends, by Student's t."""
+def _interval(span: Span, alpha: float, times: int = 1) -> tuple[float, float]:
+    """From below the mean of the low ends to above that of the high ends, by Student's t.
+
+    ``times`` as many repetitions are supposed to have the same mean and spread.
+    """
     return (
-        float(span.low.mean()) - _margin(span.low, alpha),
-        float(span.high.mean()) + _margin(span.high, alpha),
+        float(span.low.mean()) - _margin(span.low, alpha, times),
+        float(span.high.mean()) + _margin(span.high, alpha, times),
     )
 
 
-def _margin(logs: Floats, alpha: float) -> float:
+def _margin(logs: Floats, alpha: float, times: int) -> float:
     n = len(logs)
     if n < 2 or not np.isfinite(logs).all():
         return math.inf
-    return float(stdtrit(n - 1, 1 - alpha / 2) * logs.std(ddof=1) / math.sqrt(n))
+    return float(stdtrit(times * n - 1, 1 - alpha / 2) * logs.std(ddof=1) / math.sqrt(times * n))
 
 
 def _ratios(low: float, high: float) -> tuple[float, float]:
