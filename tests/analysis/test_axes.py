@@ -53,6 +53,14 @@ def test_the_limits_are_exact():
         grid(126)
 
 
+def test_overlays_may_hold_six_times_the_runs_of_a_sweep(monkeypatch):
+    monkeypatch.setattr("chargesweep.analysis.selection.MAX_RUNS", 10)
+    vary = {"chargers": [4, 8, 12]}
+    assert select([sweep(vary=vary)], View()).layers
+    with pytest.raises(InputError, match="too many runs"):
+        select([sweep(vary=vary), sweep(["random"], id=2, repetitions=1)], View())
+
+
 def test_an_overlay_is_held_where_the_first_sweep_is_if_it_can_be():
     def held(first, sensors):
         sweeps = [first, sweep(id=2, vary={"sensors": sensors})]

@@ -79,7 +79,18 @@ def test_a_thinned_profile_is_exact_at_its_steps():
     profile = compare([named], View(metric="runtime_s")).panels[0].profiles[0]
     assert 50 < len(profile.factors) <= MAX_STEPS + 2
     factors = times[:, 0] / times.min(axis=1)
+    assert factors.max() in profile.factors
     assert profile.shares == pytest.approx([np.mean(factors <= each) for each in profile.factors])
+
+
+def test_a_profile_keeps_every_step_up_to_its_limit_and_then_both_ends():
+    for factors in ([2] * 50 + list(range(2, 202)), list(range(2, 203))):
+        named = with_values([1] * len(factors), factors)
+        profile = compare([named], View()).panels[0].profiles[1]
+        assert (profile.factors[:2], len(profile.factors)) == ([1, 2], 201)
+    end(named, np.s_[:], Status.TIMEOUT)
+    profile = compare([named], View()).panels[0].profiles[1]
+    assert (profile.factors, profile.shares) == ([1], [0])
 
 
 def test_periods_against_runtime():
@@ -119,6 +130,7 @@ def test_sentences_at_the_edges():
     assert "(95% interval 0.000299 to 1.34e+04)" in sentence([1, 1], [1, 4])
     assert sentence([1] * 11, range(2, 13)).endswith("(p < 0.001).")
     assert sentence([1] * 10, range(2, 12)).endswith("(p = 0.002).")
+    assert sentence([9] * 15, [2, *(9 + n for n in range(1, 16) if n != 7)]).endswith("= 0.0012).")
     assert sentence([1] * 2000, [2] * 2000).endswith("(p < 0.001).")
     named = sweep()
     end(named, np.s_[:, 0, 1], Status.TIMEOUT)
