@@ -52,7 +52,8 @@ def test_an_owner_is_told_once_of_each_end_and_of_being_stuck(database, chat, ca
     control.pause(database, submit(database, seed=1))
     (stuck,) = until(told)
     assert stuck.splitlines() == [
-        "@ada: sweep 1, `'&lt;!channel&gt; @all &amp; &lt;https://x|y&gt;`, is stuck, with 2 queued.",
+        "@ada: sweep 1, `'&lt;!channel&gt; @all &amp; &lt;https://x|y&gt;`, is stuck, "
+        "with 2 queued.",
         "`No worker is running. Start one with 'chargesweep worker' or 'chargesweep up'.`",
         "https://lab.example.org/sweeps/1",
     ]
