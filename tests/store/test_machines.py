@@ -83,6 +83,18 @@ def test_a_scheduler_that_fails_now_and_then_bars_nobody(database):
     assert not barred(database)
 
 
+def test_two_workers_never_bar_each_other(database):
+    pair = [claimant(database, name) for name in "ab"]
+    submit(database, repetitions=2 * STRIKES)
+    held = [[claim(database, worker) for _ in range(STRIKES)] for worker in pair]
+    for batch in (*held[0], *held[1]):
+        report(database, batch, Report(0, [(batch.runs[0], FAILURE)], last=True))
+    held = [[claim(database, worker) for _ in range(STRIKES)] for worker in pair]
+    for batch in (*held[0], *held[1]):
+        report(database, batch, Report(0, [(batch.runs[0], made_up(None, 0))], last=True))
+    assert list(barred(database)) == [pair[1].worker_id]
+
+
 def test_what_fails_everywhere_costs_about_two_tries_a_run(database):
     workers, sweep_id = (
         [claimant(database, name) for name in "abcde"],

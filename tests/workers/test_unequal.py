@@ -70,6 +70,7 @@ def test_with_one_broken_worker_100_of_100_runs_are_solved(lab):
     (fault,) = summary(lab, lab.odd).barred
     assert "No module named 'lab_solver'" in fault.reason
     assert not summary(lab, lab.healthy).barred
+    assert summary(lab, lab.odd).runs_done <= 1  # Failures do not make it look fast.
     lab.odd.wait_until(
         lambda: "solved elsewhere: the scheduler raised ImportError" in lab.odd.output
     )
@@ -102,7 +103,7 @@ def test_a_small_stale_worker_stores_no_refusal_and_sets_no_version(lab, tmp_pat
     theirs = fleet.catalogue(lab.database)["hungry"].version
     refused = submit(lab.database, **spec, versions={"hungry": theirs})
     blocked = wait_for_sweep(lab.database, refused, lambda sweep: "fits" in sweep.blocked).blocked
-    assert "which one has outgrown" in blocked
+    assert "and a run needed more" in blocked
     assert "is left to a larger one" in small.output
     chosen = submit(lab.database, **spec, versions={"hungry": ours})
     assert finish(lab.database, chosen).runs["solved"] == 2

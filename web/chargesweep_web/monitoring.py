@@ -47,7 +47,10 @@ class _Store(Collector):
         gauges = {
             "workers": ("Live workers.", len(live)),
             "slots": ("Runs that they can do at once.", sum(each.concurrency for each in live)),
-            "busy_slots": ("Slots at work.", sum(len(each.assignments) for each in live)),
+            "busy_slots": (
+                "Slots at work.",
+                sum(not job.suspended for each in live for job in each.assignments),
+            ),
             "runs_per_second": ("Their recent throughput.", sum(each.runs_per_s for each in live)),
         }
         for name, (meaning, value) in gauges.items():

@@ -18,7 +18,7 @@ from chargesweep.model.result import Status
 from chargesweep.plugins.editions import Edition
 from chargesweep.services.processes import die_with_parent
 from chargesweep.solving.base import Returned, Scheduler
-from chargesweep.solving.registry import Registry
+from chargesweep.solving.registry import BUILT_IN, Registry
 from chargesweep.sweeps.offers import Offer
 from chargesweep.sweeps.outcomes import Outcome
 from chargesweep.sweeps.plan import Plan
@@ -39,6 +39,7 @@ class _Runs:
     def run(self, plan: Plan, position: int) -> Outcome:
         try:
             algorithm = plan.cell(position).algorithm
+            clocks.count_children(algorithm.name not in BUILT_IN)
             return run_one(plan, position, self._watched(algorithm.name, algorithm.version))
         except MemoryError:
             return Outcome(Status.OUT_OF_MEMORY, "the machine refused more memory.")

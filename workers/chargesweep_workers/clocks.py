@@ -10,18 +10,31 @@ from collections.abc import Callable
 from chargesweep_workers.family import children_cpu_s
 from chargesweep_workers.wire import Stopwatch
 
+_own_cpu_s = time.process_time
+
 
 def install(stopwatch: Stopwatch) -> None:
-    """Stop the timers while the process is suspended, and count its children's CPU time."""
-    own_cpu_s = time.process_time
-    replaced: dict[str, Callable[[], float]] = {
-        "process_time": lambda: own_cpu_s() + children_cpu_s()
-    }
+    """Stop the timers while the process is suspended."""
     for name in ("monotonic", "perf_counter"):
-        replaced[name] = _without_pauses(getattr(time, name), stopwatch.cells)
-    for name, clock in replaced.items():
+        clock = _without_pauses(getattr(time, name), stopwatch.cells)
         setattr(time, name, clock)
         setattr(time, f"{name}_ns", lambda clock=clock: int(clock() * 1e9))
+
+
+def count_children(wanted: bool) -> None:
+    """Whether CPU time includes that of child processes. No built-in scheduler starts any."""
+    time.process_time = _FamilyCpu() if wanted else _own_cpu_s
+
+
+class _FamilyCpu:
+    def __init__(self) -> None:
+        self._reading_s = 0.0
+
+    def __call__(self) -> float:
+        before = _own_cpu_s()
+        total = before - self._reading_s + children_cpu_s()
+        self._reading_s += _own_cpu_s() - before  # Else a tiny run would be charged for this.
+        return total
 
 
 def _without_pauses(real: Callable[[], float], cells: "memoryview[float]") -> Callable[[], float]:

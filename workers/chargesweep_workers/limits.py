@@ -10,6 +10,8 @@ from chargesweep.sweeps.running import timed_out
 from chargesweep_workers.runner import Child
 from chargesweep_workers.wire import IDLE
 
+_LOOK_S = 0.05
+
 
 class Limits:
     """Both count for the scheduler's call alone: not compiling, generating or verifying.
@@ -19,7 +21,7 @@ class Limits:
 
     def __init__(self, child: Child, plan: Plan, room_mb: float = math.inf) -> None:
         self._child, self._plan, self._room_mb = child, plan, room_mb
-        self._call = IDLE
+        self._call, self._looked = IDLE, -math.inf
         self._before_mb = self._last_mb = child.memory_mb()
         self._began = (child.now(), child.kept_from_cpu_s())
         self.crowding = 0.0
@@ -27,7 +29,9 @@ class Limits:
 
     def breach(self, now: float, call: float) -> Outcome | None:
         """``call`` is the child's stopwatch, as read at ``now`` on the child's clock."""
-        memory_mb = self._child.memory_mb()
+        if 0 < now - self._looked < _LOOK_S:
+            return None  # Looking after each of many quick runs would cost more than they.
+        self._looked, memory_mb = now, self._child.memory_mb()
         moment = (self._child.now(), self._child.kept_from_cpu_s())
         if call != self._call:
             self._before_mb, self._began = self._last_mb, moment

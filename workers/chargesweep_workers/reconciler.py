@@ -83,18 +83,19 @@ class Reconciler:
 
     def _find_work(self) -> None:
         slots, me, trouble = self._slots, (self._offer.requirements, self._worker_id), ""
+        can_lend = slots.can_lend
         if slots.idle and work_waits(self._database, *me):
             self._wake()
             try:
                 self._check_broker()
             except UnavailableError as error:
                 trouble = f"{str(error).rstrip('.')}, so idle workers cannot be woken."
-        elif slots.can_lend and work_waits(self._database, *me, newcomers=True):
+        elif can_lend and work_waits(self._database, *me, newcomers=True):
             slots.lend(self._database, self._worker_id, self._lease_s)
         else:
             slots.claim_trouble = ""
         self._broker_trouble = trouble
-        slots.trim()
+        slots.tend_spare(can_lend)
 
     def _beat(self) -> None:
         now, done, offer = time.monotonic(), self._slots.runs_done, self._slots.offer

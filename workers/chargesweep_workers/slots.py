@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 
 from chargesweep.errors import ChargesweepError, UnavailableError
@@ -25,7 +26,7 @@ _MOST_GUESTS = 8
 _GUEST_MB = 300
 _LEND_AFTER_S = 1.5
 """An idle worker, if there is one, has taken the work by then."""
-_KEEP_SPARE_S = 120
+_WARM_AFTER_S, _KEEP_SPARE_S = 10, 120
 _log = logging.getLogger(__name__)
 
 
@@ -36,6 +37,7 @@ class Slots:
         plugins: Sequence[Path],
         memory_mb: int | None = None,
         ends_at: float = math.inf,
+        shared: bool = False,
     ) -> None:
         self.runs_done, self.last_worked = 0, time.monotonic()
         self._count, self._edition = count, Edition.of(plugins)
@@ -47,9 +49,11 @@ class Slots:
         self.stopping = self.here.stopping
         self._lock = threading.Condition()
         self._busy, self._holding = 0, set[Runner]()
-        self._lent_at, self.claim_trouble = 0.0, ""
+        self._lent_at = self._wanted_at = -math.inf
+        self._shared, self._could_not_lend_at = shared, time.monotonic()
+        self._warming, self.claim_trouble = threading.Lock(), ""
         # Its threads last, as they must: a child ends with the thread that started it.
-        self._guests = ThreadPoolExecutor(_MOST_GUESTS, "guest")
+        self._guests = ThreadPoolExecutor(_MOST_GUESTS + 1, "guest")
         if self._edition.sources:
             threading.Thread(target=self._follow_edits, name="edits", daemon=True).start()
 
@@ -93,15 +97,35 @@ class Slots:
         """Take on one batch more than there are slots, for a user who has none."""
         with self._lock:
             self._busy += 1
-            self._lent_at = now = time.monotonic()
+            self._lent_at = self._wanted_at = now = time.monotonic()
         self._guests.submit(self._serve, database, worker_id, lease_s, None, now + _LEND_AFTER_S)
 
-    def trim(self) -> None:
-        """End a child that was started for a guest, once none has come for a while."""
+    def tend_spare(self, can_lend: bool) -> None:
+        """Keep a child ready for a guest while long runs go on: starting one may take long."""
+        now = time.monotonic()
         with self._lock:
-            spare = self._idle and len(self._idle) + self._busy > self._count
-            if spare and time.monotonic() - self._lent_at > _KEEP_SPARE_S:
+            if not can_lend:
+                self._could_not_lend_at = now
+            elif self._shared and now - self._could_not_lend_at > _WARM_AFTER_S:
+                self._wanted_at = now
+                if not self._idle and self._warming.acquire(blocking=False):
+                    self._guests.submit(self._warm)
+            spares = len(self._idle) + self._busy - self._count
+            if (
+                self._idle
+                and spares > (now - self._wanted_at < _KEEP_SPARE_S)
+                and (now - self._lent_at > _KEEP_SPARE_S)
+            ):
                 self._idle.pop(0).child.kill()
+
+    def _warm(self) -> None:
+        try:
+            with suppress(ChargesweepError, OSError):  # A guest will try again, and say why.
+                (runner := Runner(self._edition)).ready()
+                with self._lock:
+                    self._idle.insert(0, runner)
+        finally:
+            self._warming.release()
 
     def stop(self, patience_s: float) -> None:
         """Have every slot store what is done and hand back the rest."""

@@ -45,7 +45,7 @@ class Supervision:
         self._reported, self._run_began = time.monotonic(), child.now()
 
     def run(self) -> int:
-        """Returns how many runs were finished."""
+        """Returns how many runs were finished, not counting failures."""
         place = self._here.rota.enter(self._batch.owner_id)
         try:
             if self._await_turn(place):
@@ -138,7 +138,7 @@ class Supervision:
             self._here.failed.add(lane_id)
             _log.warning("%s is %s here: %s", self._named(run.position), *outcome[:2])
         self._news.finished.append((self._pending.popleft(), outcome))
-        self._finished += 1
+        self._finished += outcome.status != Status.FAILED
         return None
 
     @property

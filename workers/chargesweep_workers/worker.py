@@ -45,7 +45,7 @@ def work(
     wait_for(lambda: schema.check(database))
     wait_for(broker.check)
     me = identity(queue, concurrency)
-    slots = Slots(concurrency, plugins, terms.memory_mb, ends_at)
+    slots = Slots(concurrency, plugins, terms.memory_mb, ends_at, shared=not queue)
     me = replace(me, memory_mb=int(slots.here.room_mb), tags=list(terms.tags))
     for problem in slots.offer.problems:
         _log.warning("%s", problem)

@@ -88,7 +88,7 @@ def _versions(database: Database, spec: Spec, listed: Catalogue) -> tuple[Catalo
         if wanted is None and len(offered) > 1:
             raise InputError(
                 f"the workers have {len(offered)} versions of {name}: {choice}. Choose one, as in "
-                f'versions = {{ {name} = "{usual.version}" }}, or drain the stale workers.',
+                f'versions = {{ {name} = "VERSION" }}, or drain the stale workers.',
                 f"versions.{name}",
             )
         if wanted not in (None, usual.version):

@@ -8,11 +8,11 @@ from chargesweep.store.database import Database
 from chargesweep.store.machines import MARGIN_S, NEEDS, Machine, Obstacle, live_machines, takers
 from chargesweep.store.tables import lanes, sweeps
 
-_MOST_LANES, _MOST_REASONS = 100, 3
+_MOST_LANES, _MOST_REASONS = 50, 3
 
 
 def passed_over(database: Database) -> dict[int, list[str]]:
-    """By a live worker's id, why it leaves the oldest waiting sweeps alone."""
+    """By a live worker's id, why it leaves waiting sweeps alone: the nearest misses first."""
     waiting = (
         sa.select(lanes, *NEEDS).join(sweeps).where(lanes.c.queued > 0, sweeps.c.state == "active")
     )
@@ -21,14 +21,17 @@ def passed_over(database: Database) -> dict[int, list[str]]:
             connection.execute(waiting.order_by(lanes.c.id).limit(_MOST_LANES))
         )
         machines = live_machines(connection) if queued else []
-    found: dict[int, dict[int, str]] = {each.id: {} for each in machines if not each.draining}
+    found: dict[int, dict[int, tuple[int, str]]] = {each.id: {} for each in machines}
     for lane in queued:
         able = {each.id for each in takers(machines, lane)}
-        for each in machines:
-            if each.id in found and each.id not in able and len(found[each.id]) < _MOST_REASONS:
-                reason = f"Passes over sweep {lane.sweep_id}: it {hindrance(each, lane)}."
-                found[each.id].setdefault(lane.sweep_id, reason)
-    return {worker_id: list(reasons.values()) for worker_id, reasons in found.items()}
+        for each in (each for each in machines if each.id not in able and not each.draining):
+            nearness = (each.obstacle(lane) or Obstacle.MEMORY).value
+            reason = f"Passes over sweep {lane.sweep_id}: it {hindrance(each, lane)}."
+            found[each.id].setdefault(lane.sweep_id, (-nearness, reason))
+    return {
+        worker_id: [reason for _, reason in sorted(reasons.values())[:_MOST_REASONS]]
+        for worker_id, reasons in found.items()
+    }
 
 
 def about(seconds: float) -> str:
@@ -47,7 +50,7 @@ def hindrance(machine: Machine, lane: Any) -> str:
         Obstacle.CODE: f"lacks {lane.requirement}",
         Obstacle.TAG: f"lacks the tag {lane.worker_tag!r}",
         Obstacle.CPU: f"lacks the CPU {lane.cpu_model!r}",
-        Obstacle.MEMORY: f"has {machine.memory_mb or 0:,} MB for a run, which one has outgrown",
+        Obstacle.MEMORY: f"has {machine.memory_mb or 0:,} MB, and a run needed more",
         Obstacle.WALL_TIME: f"has {about(machine.left_s or 0)} of wall time left, too little for "
         f"time_limit_s = {lane.time_limit_s:g}",
         Obstacle.BARRED: f"is barred from {lane.scheduler} for {about(barred_s)}",
@@ -68,6 +71,7 @@ def no_fit(machines: list[Machine], lane: Any, sweep_id: int) -> str:
     obstacle, fault = nearest.obstacle(lane), nearest.faults.get(lane.requirement)
     if obstacle in (Obstacle.CODE, None):
         return _no_code(machines, lane, sweep_id)
+    cause = fault.reason.rstrip(".") if fault else ""
     remedy = {
         Obstacle.TAG: "Start a worker with that `--tag`, or extend this sweep without worker_tag.",
         Obstacle.CPU: "Start a worker on such a machine, or extend this sweep without cpu_model.",
@@ -75,7 +79,7 @@ def no_fit(machines: list[Machine], lane: Any, sweep_id: int) -> str:
         f", or extend this sweep with a limit of at most {nearest.memory_mb or 0:,}.",
         Obstacle.WALL_TIME: f"Start a worker with a `--wall-time` over "
         f"{lane.time_limit_s + MARGIN_S:g} s, or extend this sweep with a lower time limit.",
-        Obstacle.BARRED: f"Runs that other workers solved failed there: {fault and fault.reason} "
+        Obstacle.BARRED: f"Runs that other workers solved failed there: {cause}. "
         "Mend and restart that worker, or start another.",
         Obstacle.DRAINING: f"Start another, or use `chargesweep workers resume {nearest.id}`.",
     }[obstacle]

@@ -82,6 +82,10 @@ def keep_score(connection: sa.Connection, batch: Batch, finished: Finished) -> N
         sa.select(lanes.c.requirement).where(lanes.c.id == batch.lane_id)
     )
     strikes = Counter(worker for run in refuted for worker in run.failed_on - {me})
+    # Under a scheduler that fails at random, two workers must not bar each other.
+    standing = machine(connection, me).faults.get(requirement or "")
+    if standing and standing.retry_in_s:
+        return
     for worker in sorted({*strikes, me}):  # In one order, since two may be striking each other.
         its = (faults.c.worker_id == worker) & (faults.c.requirement == requirement)
         if worker != me:

@@ -86,9 +86,11 @@ class Scene:
         moved_at = max(lane.changed_at or sweep.created_at for lane in its_lanes)
         if not fitting or sweep.now - moved_at < STILL_S:
             return Wait()
-        return self._for_a_slot(sweep, queued, list(fitting.values()))
+        return self._for_a_slot(sweep, queued, list(fitting.values()), sweep.now - moved_at)
 
-    def _for_a_slot(self, sweep: Any, queued: list[Any], fitting: list[Machine]) -> Wait:
+    def _for_a_slot(
+        self, sweep: Any, queued: list[Any], fitting: list[Machine], still_s: float
+    ) -> Wait:
         owners = [batch for batch in self._held if batch.owner_id == sweep.owner_id]
         if sweep.max_slots is not None and len(owners) >= sweep.max_slots:
             cap = f"An admin allows {sweep.owner} {_slots(sweep.max_slots)}, now used by"
@@ -106,7 +108,7 @@ class Scene:
             busy = "Its remaining runs are being computed for another sweep, and will be reused."
         else:
             busy = f"Every slot that can run it is busy, with {_sweeps(there)}."
-        if not (owners or free):
+        if not (owners or free) and still_s < 3 * NEWCOMER_S:
             lent = f"A user who holds no slot is lent one within {NEWCOMER_S:g} s"
             return Wait(f"{busy} {lent}, if a worker has the memory to spare.", NEWCOMER_S)
         return self._behind(sweep, busy, there, len(owners))
