@@ -21,7 +21,9 @@ def rows_of(path):
 
 
 def test_it_resumes_and_writes_claims_that_follow_from_its_runs(installed, tmp_path):
-    command, out = [installed, "reproduce", "--quick", "--out", "a/b"], tmp_path / "a/b"
+    # One worker, since each would compile every kernel.
+    command = [installed, "reproduce", "--quick", "--workers", "1", "--out", "a/b"]
+    out = tmp_path / "a/b"
     env = environment(home=tmp_path / "home") | {"NUMBA_CACHE_DIR": str(tmp_path / "numba")}
     first = Service(command, tmp_path / "first.log", env=env, cwd=tmp_path)
     try:
