@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from chargesweep.files.harvesters import read_harvester
     from chargesweep.files.instances import read_instance
     from chargesweep.files.positions import read_positions
+    from chargesweep.model.channel.given import Channel
     from chargesweep.model.deployments import generate
     from chargesweep.model.harvester import Harvester
     from chargesweep.model.instance import Instance
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 __all__ = [
     "About",
     "Answer",
+    "Channel",
     "ChargesweepError",
     "Client",
     "Declined",
@@ -54,6 +56,7 @@ __all__ = [
 _MODULES = {
     "About": "model.parameters",
     "Answer": "solving.base",
+    "Channel": "model.channel.given",
     "ChargesweepError": "errors",
     "Client": "client.api",
     "Declined": "solving.base",

@@ -63,3 +63,7 @@ def without_password(text: str) -> str:
     """Text with the password of every URL in it masked, for logs and messages."""
     masked = re.sub(r"(://[^\s:/@]*:)\S*@", r"\1***@", text)
     return re.sub(r"(?i)(password=)[^\s&]+", r"\1***", masked)
+
+
+class NeedsGeometryError(Declined, InputError):
+    """A given channel has no field between its sensors, and its nodes may have no positions."""

@@ -6,3 +6,6 @@ MAX_SENSORS = 20_000
 MAX_BYTES = 10_000_000
 MAX_PERIODS = 100_000
 MAX_COORDINATE_M = 1e8
+MAX_PATHS = 200_000_000
+"""In a room: chargers × receivers × the paths between each two."""
+MAX_PEOPLE = 500

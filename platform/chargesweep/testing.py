@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from chargesweep.model.arrays import Complexes
 from chargesweep.model.bounds import ideal_bound
 from chargesweep.model.deployments import generate
 from chargesweep.model.harvester import Harvester
@@ -19,6 +20,7 @@ from chargesweep.model.nodes import Nodes
 from chargesweep.model.parameters import Value, resolve
 from chargesweep.model.physics import Physics
 from chargesweep.model.result import Result, Status
+from chargesweep.model.streams import Stream, stream
 from chargesweep.solving.base import Scheduler
 from chargesweep.solving.solve import scheduler_of, solve_resolved
 
@@ -26,6 +28,7 @@ __all__ = ["cases", "check_scheduler"]
 
 _JOINT_REACH = "a sensor that only several chargers reach together"
 _OUT_OF_REACH = "a sensor out of everyone's reach"
+_GIVEN = "a given channel with zeros, and gains 60 dB apart"
 _SEED = 1
 
 
@@ -49,9 +52,23 @@ def cases() -> dict[str, Instance]:
         ),
         "hardware for each node": Instance(Nodes(row, power_w=[1, 8, 3]), hardware),
         "a measured harvester": Instance(row, between, Physics(capacity_mj=20), peaked),
+        "a room with directional antennas": generate(
+            chargers=4, sensors=10, side_m=7, surroundings="room", antenna="3gpp", rician_k_db=10
+        ),
+        _GIVEN: Instance(channel=_ragged_channel()),
         _JOINT_REACH: Instance(_at(-8, 8), _at(0, 6)),
         _OUT_OF_REACH: Instance(row, _at(1, 500)),
     }
+
+
+def _ragged_channel() -> Complexes:
+    """Each sensor is covered by one charger, and hears the others faintly or not at all."""
+    draws = stream(_SEED, 0, Stream.FADING).random((3, 9, 5))
+    sizes = np.where(draws[0] < 0.25, 0, 0.02 * 1e-3 ** draws[1])
+    sizes[0, 1:3] = 0.02, 2e-5
+    sizes[np.arange(9), np.arange(9) % 4] = np.linspace(0.006, 0.02, 9)
+    sizes[:, 4] = 0
+    return np.asarray(sizes * np.exp(2j * np.pi * draws[2]))
 
 
 def _at(*places_m: float) -> list[list[float]]:

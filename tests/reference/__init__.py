@@ -16,3 +16,7 @@ def load(name):
 
 def family(prefix):
     return [name for name in EXPECTED if name.startswith(prefix)]
+
+
+PROBLEMS = json.loads((FOLDER / "problems.json").read_text())
+"""The best known values by a deadline and under a limit, from L-BFGS with free phases."""

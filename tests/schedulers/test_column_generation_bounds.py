@@ -1,52 +1,16 @@
 """column-generation's bounds against exhaustive search, which uses the verifier's physics alone."""
 
-import itertools
-
 import numpy as np
 import pytest
-from scipy.optimize import LinearConstraint, milp
 
-from chargesweep import Harvester, Instance, Physics, generate, solve
+from chargesweep import Harvester, Instance, Physics, solve
 from chargesweep.model.bounds import ideal_bound
-from chargesweep.model.nodes import Nodes
 from chargesweep.schedulers.column_generation.bound import Prover
 from chargesweep.schedulers.column_generation.certificate import yields_at_most
 from chargesweep.schedulers.column_generation.relaxation import unit_vectors
-from tests.schedulers.instances import PEAKED
+from tests.schedulers.tiny import KINDS, every_setting, optimum, tiny
 
-KINDS = ["plain", "in-range", "hardware", "harvester", "no threshold"]
 SEEDS = range(10)
-
-
-def tiny(kind, seed):
-    rng = np.random.default_rng(seed)
-    placed = generate(seed=seed, chargers=2 + seed % 2, sensors=5, side_m=9)
-    chargers, sensors = placed.chargers, placed.sensors
-    physics = Physics(
-        capacity_mj=float(rng.choice([4, 12, 60])),
-        interference="in-range" if kind == "in-range" else "full",
-        threshold_uw=0 if kind == "no threshold" else 15,
-    )
-    if kind == "hardware":
-        capacity = rng.uniform(0.5, 2, len(sensors)) * physics.capacity_mj
-        chargers = Nodes(chargers, power_w=rng.uniform(4, 9, len(chargers)))
-        sensors = Nodes(sensors, capacity_mj=capacity, initial_mj=capacity * [1, 0, 0.3, 0, 0.9])
-    return Instance(chargers, sensors, physics, PEAKED if kind == "harvester" else None)
-
-
-def every_setting(chargers, phase_steps):
-    """The first charger needs no phase but 0: turning all phases together changes nothing."""
-    phases = [np.nan, *np.arange(phase_steps) * (2 * np.pi / phase_steps)]
-    return np.array(list(itertools.product(phases[:2], *[phases] * (chargers - 1))))
-
-
-def optimum(instance, phase_steps):
-    needy = instance.need_mj > 0
-    harvests = instance.harvest_mj(every_setting(len(instance.chargers), phase_steps))
-    shares = np.minimum(harvests[:, needy] / instance.need_mj[needy], 1)
-    ones = np.ones(len(shares))
-    found = milp(ones, integrality=ones, constraints=LinearConstraint(shares.T, lb=1))
-    return round(found.fun)
 
 
 @pytest.mark.parametrize("kind", KINDS)

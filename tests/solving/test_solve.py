@@ -45,7 +45,7 @@ def test_rows_schedules_and_answers_are_accepted(returned):
         (Declined("too big"), "skipped", "too big"),
         (Stalled("stuck"), "stalled", "stuck"),
         (MemoryError(), "out-of-memory", "memory"),
-        (KeyError("x"), "failed", "raised KeyError: 'x' (test_solving.py, line"),
+        (KeyError("x"), "failed", "raised KeyError: 'x' (test_solve.py, line"),
         (SystemExit(3), "failed", "raised SystemExit"),
     ],
 )

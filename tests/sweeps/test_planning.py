@@ -97,7 +97,7 @@ def test_every_algorithm_and_physics_meets_the_same_deployment():
 def test_the_metrics_of_a_run_worked_by_hand():
     # 0.25 · 4 W · (0.33 / 4π·5)² − 15 µW is 12.585 µW, or 0.2517 mJ a period: 16 periods.
     outcome = computed(planned(site={"chargers": [[0, 0]], "sensors": [[3, 4]]}), 0)
-    periods, bound, _, _, *others = outcome.values
+    periods, bound, _, _, *others = outcome.values[:10]
     assert (periods, bound, others) == (16, 16, [320, 1280, 1, 1, 16, 0])
 
 

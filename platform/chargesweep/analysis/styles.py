@@ -37,6 +37,7 @@ SHAPES = {
     "triangle-right": (">", "triangle*", 270),
     "star": ("*", "star", 0),
     "x": ("X", "x", 0),
+    "cross": ("P", "+", 0),
 }
 """By plotly's name: matplotlib's marker, and pgfplots' mark with its rotation."""
 
@@ -69,6 +70,7 @@ BUILT_IN_STYLES = {
     "weight-greedy": _style("#D55E00", "#FF8C42", "square", "solid"),
     "random-round-pick": _style("#B88600", "#F0D35A", "triangle-up", "dot"),
     "column-generation": _style("#008A63", "#2ED19F", "diamond", "solid"),
+    "safe-greedy": _style("#117788", "#6FD3E0", "cross", "dashdot"),
 }
 FLOOR_STYLES: dict[Phases, Style] = {
     "adjustable": _style("#444444", "#CCCCCC", None, "dash"),

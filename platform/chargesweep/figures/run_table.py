@@ -7,6 +7,7 @@ from itertools import islice
 from typing import Any
 
 from chargesweep.figures.tables import Kind, csv_chunks, iso_time, kind_of, parquet_chunks
+from chargesweep.model.result import meets
 from chargesweep.sweeps.metrics import METRICS
 from chargesweep.sweeps.outcomes import Run
 from chargesweep.sweeps.plan import Plan
@@ -35,17 +36,21 @@ _TRAILING: dict[str, Kind] = {
     "numpy_version": "text",
     "numba_version": "text",
     "highs_version": "text",
-    **dict(_MEASURED[_FIRST_METRICS:]),
 }
 
 
 def run_columns(plan: Plan) -> dict[str, Kind]:
     """In order. A varied option that has the name of another column becomes ``vary.NAME``."""
+    trailing = _trailing(plan)
     varied = {
-        f"vary.{name}" if name in _LEADING or name in _TRAILING else name: kind_of(values)
+        f"vary.{name}" if name in _LEADING or name in trailing else name: kind_of(values)
         for name, values in plan.axes.items()
     }
-    return _LEADING | varied | _TRAILING
+    return _LEADING | varied | trailing
+
+
+def _trailing(plan: Plan) -> dict[str, Kind]:
+    return _TRAILING | {name: kind for name, kind in _MEASURED if name in plan.metrics}
 
 
 def runs_csv(plan: Plan, runs: Iterable[Run]) -> Iterator[bytes]:
@@ -59,7 +64,7 @@ def runs_parquet(plan: Plan, runs: Iterable[Run]) -> Iterator[bytes]:
 def run_row(plan: Plan, run: Run) -> dict[str, Any]:
     """For strict JSON: the time is ISO 8601 text, and "never" is the text "Infinity"."""
     row = {name: cell for name, (cell,) in zip(run_columns(plan), _of(plan, [run]), strict=True)}
-    row |= {name: "Infinity" for name in METRICS if row[name] == math.inf}
+    row |= {name: "Infinity" for name in plan.metrics if row[name] == math.inf}
     row["status"] = run.status.value
     return row | {"finished_at": row["finished_at"] and iso_time(row["finished_at"])}
 
@@ -84,11 +89,16 @@ def _of(plan: Plan, runs: list[Run]) -> list[Sequence[Any]]:
     for name in (name for name, metric in METRICS.items() if metric.whole):
         given[name] = [None if value is None else int(value) for value in given[name]]
     times = {time: datetime.fromtimestamp(time, UTC) for time in set(given["finished_at"]) - {None}}
+    proven = [
+        periods is not None and periods == bound
+        for periods, bound in zip(given["periods"], given["lower_bound"], strict=True)
+    ]
+    for row, ceiling in enumerate(given["upper_bound"] if "upper_bound" in plan.metrics else ()):
+        if ceiling is not None:
+            objective = plan.cell(positions[row]).physics.objective
+            proven[row] = meets(given[f"{objective}_share"][row], ceiling)
     given |= {
-        "proven_optimal": [
-            periods is not None and periods == bound
-            for periods, bound in zip(given["periods"], given["lower_bound"], strict=True)
-        ],
+        "proven_optimal": proven,
         "scheduler": [algorithm.name for algorithm in algorithms],
         "scheduler_version": [algorithm.version for algorithm in algorithms],
         "reused": list(map(bool, given["reused"])),
@@ -98,5 +108,5 @@ def _of(plan: Plan, runs: list[Run]) -> list[Sequence[Any]]:
         [algorithm.label for algorithm in algorithms],
         [position // plan.cells for position in positions],
         *varied,
-        *(given[name] for name in _TRAILING),
+        *(given[name] for name in _trailing(plan)),
     ]

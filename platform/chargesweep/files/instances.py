@@ -7,17 +7,24 @@ from collections.abc import Collection, Mapping
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 from chargesweep.errors import InputError, quoted, unknown
 from chargesweep.files.formats.documents import parse_document
 from chargesweep.files.formats.text import FilePath, naming, read_bytes
 from chargesweep.limits import MAX_CHARGERS, MAX_SENSORS
+from chargesweep.model.arrays import Complexes, frozen_floats
+from chargesweep.model.channel.given import Channel
 from chargesweep.model.harvester import Harvester
 from chargesweep.model.instance import Instance
-from chargesweep.model.nodes import HARDWARE, Nodes, Role, as_nodes
+from chargesweep.model.nodes import ANTENNA_COLUMNS, COLUMNS, Nodes, Role, as_nodes
 from chargesweep.model.parameters import parameters_of
 from chargesweep.model.physics import Physics
 from chargesweep.model.schedule import Schedule
+from chargesweep.model.streams import Draw
 
+_ROLES: tuple[Role, ...] = ("chargers", "sensors")
+_DRAW, _PARTS = tuple(parameters_of(Draw)), ("real", "imag")
 _REMARKS = ("name", "notes", "comment", "description")
 
 
@@ -32,36 +39,76 @@ def instance_from(data: Mapping[str, Any]) -> Instance:
     for name in parameters_of(Physics):
         if isinstance(data, Mapping) and name in data:
             raise InputError(f'belongs under physics: "physics": {{"{name}": ...}}.', name)
-    _table(data, "", ("chargers", "sensors"), ("physics", "harvester", *_REMARKS))
+    roles = () if isinstance(data, Mapping) and data.get("channel") is not None else _ROLES
+    _table(
+        data, "", roles, (*_ROLES, "physics", "harvester", "channel", "people", *_DRAW, *_REMARKS)
+    )
+    chargers, sensors = (
+        nodes_from(data[role], role) if roles or data.get(role) is not None else None
+        for role in _ROLES
+    )
     return Instance(
-        nodes_from(data["chargers"], "chargers"),
-        nodes_from(data["sensors"], "sensors"),
+        chargers,
+        sensors,
         _physics(data.get("physics")),
         None if data.get("harvester") is None else harvester_from(data["harvester"]),
+        channel=None if roles else channel_from(data["channel"]),
+        draw=Draw(**{name: data[name] for name in _DRAW if name in data}),
+        people=nodes_from(data["people"], "people") if data.get("people") else None,
     )
 
 
 def nodes_from(value: object, role: Role) -> Nodes:
     """Nodes from bare points, or from the table of ``Nodes.to_dict``."""
     given = value if isinstance(value, Mapping) else {"points": value}
-    table = _table(given, role, ("points",), ("ids", *HARDWARE))
+    table = _table(given, role, (), ("points", "ids", *COLUMNS, "eirp"))
     try:
-        points = _list(table["points"], "", "points such as [[0, 0], [6, 1]]")
-        if len(points) > MAX_SENSORS:
-            limit = MAX_SENSORS if role == "sensors" else MAX_CHARGERS
-            raise InputError(f"has {len(points):,} points; the limit is {limit:,}.")
-        nodes = Nodes(
-            [_point(point, index, points[0]) for index, point in enumerate(points)],
-            None if table.get("ids") is None else _ids(table["ids"]),
-            **{
-                name: _numbers(table[name], name)
-                for name in HARDWARE
-                if table.get(name) is not None
-            },
-        )
+        columns: dict[str, Any] = {
+            name: _numbers(table[name], name, gaps=name in ANTENNA_COLUMNS)
+            for name in COLUMNS
+            if table.get(name) is not None
+        }
+        if not isinstance(eirp := table.get("eirp", False), bool):
+            raise InputError("must be true or false. The powers go under power_w.", "eirp")
+        ids = None if table.get("ids") is None else _ids(table["ids"])
+        if "points" not in table and not (ids or columns):
+            raise InputError("is missing.", "points")
+        points = _points(table["points"], role) if "points" in table else None
+        nodes = Nodes(points, ids, **columns, eirp=eirp)
     except InputError as error:
         raise error.within(role) from None
     return as_nodes(nodes, role)
+
+
+def _points(value: object, role: Role) -> list[list[float]]:
+    points = _list(value, "", "points such as [[0, 0], [6, 1]]")
+    if len(points) > MAX_SENSORS:
+        limit = MAX_SENSORS if role == "sensors" else MAX_CHARGERS
+        raise InputError(f"has {len(points):,} points; the limit is {limit:,}.")
+    return [_point(point, index, points[0]) for index, point in enumerate(points)]
+
+
+def channel_from(value: object) -> Channel:
+    """The inverse of ``Channel.to_dict``."""
+    table = _table(value, "channel", _PARTS, ("uncertainty",))
+    try:
+        spread = table.get("uncertainty")
+        if spread is not None:
+            spread = _complex(_table(spread, "uncertainty", _PARTS), "uncertainty.")
+        return Channel(_complex(table, ""), spread)
+    except InputError as error:
+        raise error.within("channel") from None
+
+
+def _complex(table: Mapping[str, Any], prefix: str) -> Complexes:
+    """null becomes NaN, which the channel then refuses by the names of its pair."""
+    expected = "equally long lists of numbers, one for each sensor"
+    real, imag = (frozen_floats(table[part], prefix + part, expected) for part in _PARTS)
+    if real.shape != imag.shape:
+        raise InputError(f"has the shape {imag.shape}, and real has {real.shape}.", f"{prefix}imag")
+    numbers = real.astype(np.complex128)
+    numbers.imag = imag
+    return numbers
 
 
 def harvester_from(value: object) -> Harvester:
@@ -82,7 +129,9 @@ def read_schedule(path: FilePath) -> Schedule:
             raise InputError('has no "schedule". Is it a result, as `solve --json` writes it?')
         steps = _list(result["schedule"], "schedule", 'steps such as {"phases": [0, null]}')
         read = [_step(step, f"schedule.{index}") for index, step in enumerate(steps)]
-        schedule = Schedule([phases for phases, _ in read], [repeat for _, repeat in read])
+        levels = [levels or [1.0] * len(phases) for phases, _, levels in read]
+        given = levels if any(step[2] for step in read) else None
+        schedule = Schedule([step[0] for step in read], [step[1] for step in read], given)
         stated = result.get("periods")
         if stated is not None and _number(stated, "periods") != schedule.periods:
             raise InputError(
@@ -93,13 +142,16 @@ def read_schedule(path: FilePath) -> Schedule:
         return schedule
 
 
-def _step(value: object, field: str) -> tuple[list[float], float]:
-    step = _table(value, field, ("phases",), ("repeat",))
+def _step(value: object, field: str) -> tuple[list[float], float, list[float] | None]:
+    step = _table(value, field, ("phases",), ("repeat", "levels"))
     phases = [
         float("nan") if phase is None else _number(phase, f"{field}.phases")
         for phase in _list(step["phases"], f"{field}.phases", "radians, with null for off")
     ]
-    return phases, _number(step.get("repeat", 1), f"{field}.repeat")
+    levels = None if step.get("levels") is None else _numbers(step["levels"], f"{field}.levels")
+    if levels is not None and len(levels) != len(phases):
+        raise InputError(f"has {len(levels)} entries for {len(phases)} phases.", f"{field}.levels")
+    return phases, _number(step.get("repeat", 1), f"{field}.repeat"), levels
 
 
 def _physics(value: object) -> Physics:
@@ -160,8 +212,9 @@ def _ids(value: object) -> list[str]:
     return [str(each) for each in ids]
 
 
-def _numbers(value: object, field: str) -> list[float]:
-    return [_number(each, field) for each in _list(value, field, "numbers")]
+def _numbers(value: object, field: str, gaps: bool = False) -> list[float]:
+    numbers = _list(value, field, "numbers")
+    return [math.nan if gaps and each in (None, "") else _number(each, field) for each in numbers]
 
 
 def _number(value: object, field: str) -> float:

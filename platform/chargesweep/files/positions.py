@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -176,7 +177,7 @@ def _read(
         present = set(map(role_named, table.column(columns["role"].index)))
         fitting = [field for field in fitting if present == {HARDWARE[field]}]
     points = points_in(table, columns, choice, mark, scale)
-    hardware = {}
+    hardware: dict[str, Any] = {}
     for field in fitting:
         try:
             hardware[field] = hardware_in(table, field, columns[field], mark)

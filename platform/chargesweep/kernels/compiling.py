@@ -41,21 +41,22 @@ class _CompileClock(event.Listener):  # type: ignore[misc]
     """Adds up the time that Numba spends compiling, or loading from its cache."""
 
     def __init__(self) -> None:
-        self.total_s = 0.0
+        self.total_s = self.cpu_s = 0.0
         self.on_change: Callable[[bool], None] = lambda compiling: None
         self._depth = 0
-        self._since = 0.0
+        self._since = 0.0, 0.0
 
     def on_start(self, _: object) -> None:
         if not self._depth:
             self.on_change(True)
-            self._since = time.perf_counter()
+            self._since = time.perf_counter(), time.process_time()
         self._depth += 1
 
     def on_end(self, _: object) -> None:
         self._depth -= 1
         if not self._depth:
-            self.total_s += time.perf_counter() - self._since
+            self.total_s += time.perf_counter() - self._since[0]
+            self.cpu_s += time.process_time() - self._since[1]
             self.on_change(False)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from chargesweep.kernels.compiling import kernel
 from chargesweep.kernels.physics import harvest, turn
-from chargesweep.model.arrays import Floats
+from chargesweep.model.arrays import Complexes, Floats
 from chargesweep.model.instance import Instance
 from chargesweep.model.physics import FULL_SHARE
 
@@ -30,21 +30,33 @@ class Problem(NamedTuple):
 
 
 def problem_of(instance: Instance) -> Problem:
+    physics = instance.physics
+    scale, threshold, curve = _scaling(instance)
+    # Made by NumPy, which asks for huge pages: faulting in small ones costs more than the fields.
+    parts = np.empty((2, len(instance.chargers), len(instance.sensors)))
+    real, imag = parts[0], parts[1]
+    if instance.free_space:
+        points, in_range = (instance.chargers, instance.sensors), physics.interference == "in-range"
+        power = instance.power_w * scale
+        _fields(real, imag, *points, power, physics.wavelength_m, in_range, threshold, curve)
+    else:
+        real[:], imag[:] = scaled(instance, instance.amplitudes())
+    return Problem(real, imag, _need(instance), threshold, curve)
+
+
+def scaled(instance: Instance, amplitudes: Complexes) -> tuple[Floats, Floats]:
+    """Fields in √W as the ``real`` and ``imag`` of a Problem."""
+    factor = _scaling(instance)[0] ** 0.5
+    return amplitudes.real * factor, amplitudes.imag * factor
+
+
+def _scaling(instance: Instance) -> tuple[float, float, Floats | None]:
+    """What watts are multiplied by, and then the threshold and the curve."""
     physics, harvester = instance.physics, instance.harvester
-    chargers, sensors = instance.chargers, instance.sensors
     mj_per_w = physics.period_s * 1e3
     if harvester is None:
-        scale, curve = mj_per_w * physics.efficiency, None
-        threshold = mj_per_w * physics.threshold_uw * 1e-6
-    else:
-        scale, threshold = mj_per_w, 0.0
-        curve = np.stack([harvester.input_w, harvester.output_w]) * mj_per_w
-    # Made by NumPy, which asks for huge pages: faulting in small ones costs more than the fields.
-    parts = np.empty((2, len(chargers), len(sensors)))
-    real, imag, in_range = parts[0], parts[1], physics.interference == "in-range"
-    power = instance.power_w * scale
-    _fields(real, imag, chargers, sensors, power, physics.wavelength_m, in_range, threshold, curve)
-    return Problem(real, imag, _need(instance), threshold, curve)
+        return mj_per_w * physics.efficiency, mj_per_w * physics.threshold_uw * 1e-6, None
+    return mj_per_w, 0.0, np.stack([harvester.input_w, harvester.output_w]) * mj_per_w
 
 
 def _need(instance: Instance) -> Floats:

@@ -4,14 +4,21 @@ import numpy as np
 
 from chargesweep.model.arrays import Floats, Ints
 from chargesweep.model.instance import Instance
+from chargesweep.model.safe_power import safe_power_w
+from chargesweep.model.verifier import shares_of
 
 
 def ideal_harvest_mj(instance: Instance) -> Floats:
-    """The most that each sensor can harvest in one period, under any setting."""
-    strongest_w = instance.strengths(instance.distances_m()).sum(axis=0) ** 2
-    if instance.harvester is None:
-        return instance.converted_mj(strongest_w)
-    return instance.harvester.best_output(strongest_w) * (instance.physics.period_s * 1e3)
+    """The most that each sensor can harvest in one period, under any safe setting."""
+    strengths = instance.strengths()
+    if instance.physics.exposure_limit_w_m2 is not None:
+        return instance.best_mj(safe_power_w(instance, strengths))
+    return instance.best_mj(strengths.sum(axis=0) ** 2)
+
+
+def ideal_shares(instance: Instance, periods: int) -> Floats:
+    """The most of its need that each sensor can harvest in so many periods."""
+    return shares_of(periods * ideal_harvest_mj(instance), instance.need_mj)
 
 
 def ideal_periods(instance: Instance) -> Floats:

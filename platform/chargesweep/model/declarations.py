@@ -22,7 +22,9 @@ class Described:
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
         options = {
-            option["name"]: Parameter(**option | {"choices": tuple(option["choices"])})
+            option["name"]: Parameter(
+                **option | {key: tuple(option.get(key, ())) for key in ("choices", "when")}
+            )
             for option in data["options"]
         }
         return cls(**{**data, "options": options})

@@ -12,16 +12,22 @@ from typing import Annotated, Any, Literal, TypeVar
 import numpy as np
 
 from chargesweep.errors import InputError
-from chargesweep.limits import MAX_CHARGERS, MAX_SENSORS
-from chargesweep.model.arrays import Floats
+from chargesweep.limits import MAX_CHARGERS, MAX_PEOPLE, MAX_SENSORS
+from chargesweep.model.arrays import Floats, Ints
+from chargesweep.model.channel.direct import distances, squared_distances
+from chargesweep.model.channel.given import Channel
+from chargesweep.model.channel.reflections import DEFAULT_SIDE_M
 from chargesweep.model.harvester import Harvester
-from chargesweep.model.instance import Instance, distances, squared_distances
+from chargesweep.model.instance import NO_FIELD_FOR_PEOPLE, Instance
 from chargesweep.model.nodes import Nodes
 from chargesweep.model.parameters import About, Checked, parameters_of, resolve
 from chargesweep.model.physics import Physics
-from chargesweep.model.streams import Repetition, Seed, Stream, stream
+from chargesweep.model.streams import Draw as Draw
+from chargesweep.model.streams import Stream, stream
 
 NEAREST_M = 0.33
+KEEP_OUT_M = 2.5
+"""No generated person is nearer to a charger."""
 CLUSTERS = 4
 CLUSTER_SPREAD = 0.1
 """Half the width of a cluster, as a share of the field's."""
@@ -35,23 +41,23 @@ class Deployment(Checked):
     layout: Annotated[Literal["uniform", "line", "grid", "clusters"], About("Layout")] = "uniform"
     chargers: Annotated[int, About("Chargers", "", 1, MAX_CHARGERS)] = 12
     sensors: Annotated[int, About("Sensors", "", 1, MAX_SENSORS)] = 50
-    side_m: Annotated[float, About("Side of the field", "m", 1, 1e6)] = 50.0
+    side_m: Annotated[float, About("Side of the field", "m", 1, 1e6)] = DEFAULT_SIDE_M
     reach_m: Annotated[float, About("Farthest a sensor is from a charger", "m", 0.34, 1e6)] = 6.1
-
-
-@dataclass(frozen=True)
-class Draw(Checked):
-    seed: Seed = 0
-    repetition: Repetition = 0
+    people: Annotated[int, About("People", "", 0, MAX_PEOPLE, optional=True)] = 0
 
 
 @dataclass(frozen=True)
 class Site:
-    """What a real site fixes. The rest is generated over the box that holds its points."""
+    """What a real site fixes. The rest is generated over the box that holds its points.
+
+    With a ``channel`` nothing is generated: a run draws some of its rows, and has all its chargers.
+    """
 
     chargers: Nodes | None = None
     sensors: Nodes | None = None
     harvester: Harvester | None = None
+    channel: Channel | None = None
+    people: Nodes | None = None
 
 
 NO_SITE = Site()
@@ -60,9 +66,51 @@ NO_SITE = Site()
 def generate(*, seed: int = 0, repetition: int = 0, **parameters: Any) -> Instance:
     """The instance that a sweep draws from these deployment and physics parameters."""
     values = resolve({**parameters_of(Deployment), **parameters_of(Physics)}, parameters)
-    draw = Draw(seed, repetition)
-    chargers, sensors = deploy(group(Deployment, values), draw.seed, draw.repetition)
-    return Instance(chargers, sensors, group(Physics, values))
+    return instance_of(group(Deployment, values), group(Physics, values), Draw(seed, repetition))
+
+
+def instance_of(
+    deployment: Deployment, physics: Physics, draw: Draw, site: Site = NO_SITE
+) -> Instance:
+    chargers, sensors = deploy(deployment, draw.seed, draw.repetition, site)
+    channel = site.channel
+    if channel is not None and len(sensors) < len(channel.h):
+        channel = channel.rows(_rows(deployment, draw.seed, draw.repetition, channel))
+    physics = fitted(physics, deployment)
+    people = site.people
+    if people is None and deployment.people:
+        if channel is not None:
+            raise InputError(NO_FIELD_FOR_PEOPLE, "people")
+        people = _people(deployment, draw, chargers.points, site)
+    return Instance(
+        chargers, sensors, physics, site.harvester, channel=channel, draw=draw, people=people
+    )
+
+
+def _people(deployment: Deployment, draw: Draw, chargers: Floats, site: Site) -> Nodes:
+    """Uniform over the field. More people keep the earlier ones."""
+    low, size = field_box(deployment, site)
+    draws, kept = stream(draw.seed, draw.repetition, Stream.PEOPLE), np.empty((0, len(low)))
+    for _ in range(_MOST_DRAWS_A_SENSOR // 10):
+        points = low + size * draws.random((MAX_PEOPLE, len(low)))
+        axes = min(len(low), chargers.shape[1])
+        apart = distances(chargers[:, :axes], points[:, :axes]).min(axis=0)
+        kept = np.concatenate([kept, points[apart >= KEEP_OUT_M]])
+        if len(kept) >= deployment.people:
+            return Nodes.unchecked(kept[: deployment.people])
+    raise InputError(
+        f"find almost no place in the field that is {KEEP_OUT_M} m from every charger. Use a "
+        "larger field or fewer chargers, or give their positions.",
+        "people",
+    )
+
+
+def fitted(physics: Physics, deployment: Deployment) -> Physics:
+    """A room that is given no size has the field's."""
+    if physics.surroundings != "room":
+        return physics
+    x, y, side = physics.room_x_m, physics.room_y_m, deployment.side_m
+    return physics.changed(room_x_m=x or side, room_y_m=y or side)
 
 
 def group(declarer: Callable[..., _Group], values: Mapping[str, object]) -> _Group:
@@ -74,7 +122,12 @@ def deploy(
     deployment: Deployment, seed: int, repetition: int, site: Site = NO_SITE
 ) -> tuple[Nodes, Nodes]:
     """The chargers and the sensors."""
-    low, size = _box(deployment, site)
+    if site.channel is not None:
+        columns, rows = site.channel.nodes(site.chargers, site.sensors)
+        if deployment.sensors < len(rows):
+            rows = rows.only(_rows(deployment, seed, repetition, site.channel))
+        return columns, rows
+    low, size = field_box(deployment, site)
     chargers = site.chargers
     if chargers is None and deployment.layout == "grid":
         chargers = Nodes(_lattice(deployment.chargers, low, size))
@@ -91,7 +144,13 @@ def deploy(
     return chargers, Nodes(field.bunched(deployment.sensors, centres, draws))
 
 
-def _box(deployment: Deployment, site: Site) -> tuple[Floats, Floats]:
+def _rows(deployment: Deployment, seed: int, repetition: int, channel: Channel) -> Ints:
+    """Drawn without replacement, so that more sensors keep the earlier ones."""
+    ranks = stream(seed, repetition, Stream.ROWS).random(len(channel.h))
+    return np.argsort(ranks, kind="stable")[: deployment.sensors]
+
+
+def field_box(deployment: Deployment, site: Site) -> tuple[Floats, Floats]:
     """The field's lowest corner and its size."""
     fixed = site.sensors or site.chargers
     if fixed is None:

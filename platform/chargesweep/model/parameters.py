@@ -2,10 +2,11 @@
 
 import inspect
 import math
+import types
 import typing
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from numbers import Integral, Real
 from typing import Annotated, Any, Literal
@@ -19,26 +20,44 @@ _KINDS: dict[object, Kind] = {bool: "boolean", int: "integer", float: "number", 
 
 @dataclass(frozen=True)
 class About:
-    """Describes a parameter: ``steps: Annotated[int, About("Phases on offer", low=1)] = 32``."""
+    """Describes a parameter: ``steps: Annotated[int, About("Phases on offer", low=1)] = 32``.
+
+    ``when`` names another parameter, and then the values of it at which this one has an effect;
+    with none listed, it must not be at its default. An ``optional`` parameter is left out of
+    keys, files and tables while it is at its default, so adding one changes none of them.
+    """
 
     help: str
     unit: str = ""
     low: float | None = None
     high: float | None = None
+    when: tuple[str, ...] = ()
+    optional: bool = False
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """One declared parameter. ``kind`` is its JSON type; ``low`` and ``high`` are inclusive."""
+    """One declared parameter. ``kind`` is its JSON type; ``low`` and ``high`` are inclusive.
+
+    A default of None means that it is unset. ``when`` and ``optional`` are as in About.
+    """
 
     name: str
     kind: Kind
-    default: Value
+    default: Value | None
     help: str = ""
     unit: str = ""
     low: float | None = None
     high: float | None = None
     choices: tuple[str, ...] = ()
+    when: tuple[str, ...] = ()
+    optional: bool = False
+
+    @property
+    def condition(self) -> str:
+        """When it has an effect, in words."""
+        other, *values = self.when
+        return f"{other} is {' or '.join(values) or 'set'}"
 
     @property
     def allowed(self) -> str:
@@ -118,32 +137,52 @@ def parameters_of(declarer: Callable[..., object]) -> Mapping[str, Parameter]:
     }
 
 
-def _declared(name: str, hint: Any, default: Value) -> Parameter:
+def _declared(name: str, hint: Any, default: Value | None) -> Parameter:
     about = About("")
     if typing.get_origin(hint) is Annotated:
         hint, *extras = typing.get_args(hint)
         about = next((extra for extra in extras if isinstance(extra, About)), about)
+    unset = default is None and typing.get_origin(hint) in (types.UnionType, typing.Union)
+    if unset:
+        hint = typing.get_args(hint)[0]
     choices = typing.get_args(hint) if typing.get_origin(hint) is Literal else ()
     kind = "string" if choices else _KINDS.get(hint)
     if kind is None:
         raise InputError("must be typed as bool, int, float, str or a Literal of strings.", name)
-    described = (about.help, about.unit, about.low, about.high, choices)
-    return Parameter(
-        name, kind, Parameter(name, kind, default, *described).check(default), *described
-    )
+    parameter = Parameter(name, kind, None, choices=choices, **vars(about))
+    return parameter if unset else replace(parameter, default=parameter.check(default))
 
 
 def resolve(
     declared: Mapping[str, Parameter], given: Mapping[str, object], kind: str = "parameter"
 ) -> dict[str, Value]:
-    """Every declared parameter's value: the given one, checked, or else its default."""
+    """Every declared parameter's value: the given one, checked, or else its default, if any."""
     for name in given:
         if name not in declared:
             raise unknown(kind, name, declared)
-    return {
-        name: parameter.check(given[name]) if name in given else parameter.default
-        for name, parameter in declared.items()
-    }
+    values = {}
+    for name, parameter in declared.items():
+        if (value := given.get(name, parameter.default)) is not parameter.default:
+            values[name] = parameter.check(value)
+        elif parameter.default is not None:
+            values[name] = parameter.default
+    return values
+
+
+def applies(name: str, declared: Mapping[str, Parameter], values: Mapping[str, object]) -> bool:
+    """Whether a parameter has an effect, given the values of the others that are set."""
+    if not declared[name].when or declared[name].when[0] not in declared:
+        return True
+    other, *choices = declared[name].when
+    value = values.get(other, declared[other].default)
+    return value in choices if choices else value != declared[other].default
+
+
+def no_effect(parameter: Parameter) -> InputError:
+    return InputError(
+        f"would have no effect unless {parameter.condition}. Set that, or remove it.",
+        parameter.name,
+    )
 
 
 class Checked:
@@ -151,5 +190,18 @@ class Checked:
 
     def __post_init__(self) -> None:
         declarer: Callable[..., object] = type(self)
-        for name, parameter in parameters_of(declarer).items():
-            object.__setattr__(self, name, parameter.check(getattr(self, name)))
+        declared, values = parameters_of(declarer), vars(self)
+        changed = [each for name, each in declared.items() if values[name] is not each.default]
+        values.update({each.name: each.check(values[each.name]) for each in changed})
+        for each in changed:
+            if values[each.name] != each.default and not applies(each.name, declared, values):
+                raise no_effect(each)
+
+    def to_dict(self) -> dict[str, Value]:
+        """Its values, without the optional parameters that are at their defaults."""
+        declarer: Callable[..., object] = type(self)
+        return {
+            name: value
+            for name, each in parameters_of(declarer).items()
+            if (value := getattr(self, name)) != each.default or not each.optional
+        }

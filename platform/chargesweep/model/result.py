@@ -1,6 +1,7 @@
 """What came of scheduling one instance."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
@@ -26,6 +27,11 @@ STATUSES = tuple(Status)
 CODES = {status: code for code, status in enumerate(STATUSES)}
 
 
+def meets(share: float, upper_bound: float) -> bool:
+    """Whether a share is proven the best, to within rounding."""
+    return share >= upper_bound * (1 - 1e-9)
+
+
 @dataclass(frozen=True)
 class Result:
     """Only a solved result has a schedule, and the verifier has then replayed it."""
@@ -37,6 +43,26 @@ class Result:
     runtime_s: float | None = None
     cpu_s: float | None = None
     reason: str = ""
+    measures: Mapping[str, float] = field(default_factory=dict)
+    """Further metrics by name, where they apply."""
+    objective: str | None = None
+    """With a deadline, the metric that was to be maximised. ``upper_bound`` is proven for it."""
+
+    @property
+    def energy_share(self) -> float | None:
+        return self.measures.get("energy_share")
+
+    @property
+    def weakest_share(self) -> float | None:
+        return self.measures.get("weakest_share")
+
+    @property
+    def upper_bound(self) -> float | None:
+        return self.measures.get("upper_bound")
+
+    @property
+    def peak_exposure_w_m2(self) -> float | None:
+        return self.measures.get("peak_exposure_w_m2")
 
     @property
     def periods(self) -> int | None:
@@ -44,6 +70,8 @@ class Result:
 
     @property
     def proven_optimal(self) -> bool:
+        if self.objective is not None and self.upper_bound is not None:
+            return meets(self.measures[self.objective], self.upper_bound)
         return self.schedule is not None and self.periods == self.lower_bound
 
     def to_dict(self) -> dict[str, Any]:
@@ -57,4 +85,5 @@ class Result:
             "runtime_s": self.runtime_s,
             "reason": self.reason,
             "schedule": [] if self.schedule is None else self.schedule.to_list(),
+            **self.measures,
         }

@@ -1,14 +1,21 @@
 """Independent random streams, each fixed by a seed, a repetition and its purpose."""
 
+from dataclasses import dataclass
 from enum import IntEnum
 from typing import Annotated
 
 import numpy as np
 
-from chargesweep.model.parameters import About
+from chargesweep.model.parameters import About, Checked
 
 Seed = Annotated[int, About("Seed of every random draw", low=0, high=2**32 - 1)]
 Repetition = Annotated[int, About("Which of a seed's deployments", low=0, high=2**32 - 1)]
+
+
+@dataclass(frozen=True)
+class Draw(Checked):
+    seed: Seed = 0
+    repetition: Repetition = 0
 
 
 class Stream(IntEnum):
@@ -18,6 +25,10 @@ class Stream(IntEnum):
     SCHEDULER = 3
     POSITION_ERRORS = 4
     PHASE_ERRORS = 5
+    AIMS = 6
+    FADING = 7
+    ROWS = 8
+    PEOPLE = 9
 
 
 def stream(seed: int, repetition: int, purpose: Stream, part: int = 0) -> np.random.Generator:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,14 +16,28 @@ from chargesweep.model.schedule import Schedule
 _BLOCK_CELLS = 2_000_000
 
 
+class Excess(NamedTuple):
+    """One person over the limit, from a period (counted from 1) for so many periods."""
+
+    person: int
+    period: int
+    periods: int
+    exposure_w_m2: float
+
+
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    """True if every sensor is full. ``short`` holds the indices of those that are not."""
+    """True if the schedule is valid. ``short`` holds the indices of the sensors that are not full.
+
+    With a deadline, a schedule must keep to it but need fill nobody.
+    """
 
     periods: int
     short: Ints
     _instance: Instance = field(repr=False)
     _harvested_mj: Floats = field(repr=False)
+    peak_exposure_w_m2: float | None = None
+    excesses: tuple[Excess, ...] = ()
 
     @property
     def stored_mj(self) -> Floats:
@@ -30,11 +45,58 @@ class Verdict:
         return np.minimum(instance.initial_mj + self._harvested_mj, instance.capacity_mj)
 
     @property
+    def shares(self) -> Floats:
+        return shares_of(self._harvested_mj, self._instance.need_mj)
+
+    @property
+    def energy_share(self) -> float:
+        return float(self.shares.mean())
+
+    @property
+    def weakest_share(self) -> float:
+        return float(self.shares.min())
+
+    @property
+    def faults(self) -> list[str]:
+        """Each reason why it is not valid, as what the schedule does."""
+        instance, faults = self._instance, []
+        deadline, limit = instance.physics.deadline_periods, instance.physics.exposure_limit_w_m2
+        if deadline is None and self.short.size:
+            faults.append(f"leaves {name_sensors(instance.sensor_nodes, self.short)} short")
+        if deadline is not None and self.periods > deadline:
+            faults.append(f"has {self.periods:,} periods, and the deadline is {deadline:,}")
+        if self.excesses and instance.person_nodes and limit:
+            worst = max(self.excesses, key=lambda excess: excess.exposure_w_m2)
+            others = len({excess.person for excess in self.excesses}) - 1
+            faults.append(
+                f"exposes person {instance.person_nodes.name(worst.person)} to "
+                f"{worst.exposure_w_m2:.4g} W/m² in period {worst.period:,}, which is "
+                f"{worst.exposure_w_m2 / limit:.4g} times the limit of {limit:g}"
+                + (f", and is over the limit for {others:,} more" if others else "")
+            )
+        return faults
+
+    @property
+    def measures(self) -> dict[str, float]:
+        """The metrics of a deadline and of people, where the instance has those."""
+        found = {}
+        if self._instance.physics.deadline_periods is not None:
+            found = {"energy_share": self.energy_share, "weakest_share": self.weakest_share}
+        peak = self.peak_exposure_w_m2
+        return found if peak is None else found | {"peak_exposure_w_m2": peak}
+
+    @property
     def valid(self) -> bool:
-        return not self.short.size
+        return not self.faults
 
     def __bool__(self) -> bool:
         return self.valid
+
+
+def shares_of(harvested_mj: Floats, need_mj: Floats) -> Floats:
+    """min(1, harvest / need), and 1 for a sensor that needs nothing."""
+    short = harvested_mj < need_mj
+    return np.divide(harvested_mj, need_mj, out=np.ones(len(need_mj)), where=short)
 
 
 def verify(instance: Instance, schedule: Schedule | Result) -> Verdict:
@@ -45,7 +107,28 @@ def verify(instance: Instance, schedule: Schedule | Result) -> Verdict:
     for repeats, harvests in step_harvests(instance, schedule):
         harvested += repeats @ harvests
     (short,) = (~(harvested >= instance.need_mj)).nonzero()
-    return Verdict(schedule.periods, short, instance, harvested)
+    if instance.person_nodes is None:
+        return Verdict(schedule.periods, short, instance, harvested)
+    exposures, limit = step_exposures(instance, schedule), instance.physics.exposure_limit_w_m2
+    starts = np.cumsum(schedule.repeats) - schedule.repeats + 1
+    excesses = tuple(
+        Excess(
+            person, int(starts[step]), int(schedule.repeats[step]), float(exposures[step, person])
+        )
+        for step, person in np.argwhere(exposures > (limit or np.inf)).tolist()
+    )
+    peak = float(exposures.max(initial=0))
+    return Verdict(schedule.periods, short, instance, harvested, peak, excesses)
+
+
+def step_exposures(instance: Instance, schedule: Schedule) -> Floats:
+    """In W/m², as [step, person]."""
+    exposures = np.empty((len(schedule.repeats), len(instance.people)))
+    size = max(1, _BLOCK_CELLS // instance.body_fields[0].size)
+    for start in range(0, len(exposures), size):
+        block = schedule.steps(slice(start, start + size))
+        exposures[start : start + size] = instance.exposure_w_m2(block.phases, block.levels)
+    return exposures
 
 
 def step_harvests(instance: Instance, schedule: Schedule) -> Iterator[tuple[Ints, Floats]]:
@@ -60,7 +143,11 @@ def step_harvests(instance: Instance, schedule: Schedule) -> Iterator[tuple[Ints
     size = max(1, _BLOCK_CELLS // max(amplitudes.shape))
     for start in range(0, steps, size):
         block = slice(start, start + size)
-        yield schedule.repeats[block], instance.harvest_mj(schedule.phases[block], amplitudes)
+        levels = None if schedule.levels is None else schedule.levels[block]
+        yield (
+            schedule.repeats[block],
+            instance.harvest_mj(schedule.phases[block], amplitudes, levels),
+        )
 
 
 def filling_periods(instance: Instance, schedule: Schedule, need_mj: Floats) -> Floats:

@@ -6,6 +6,7 @@ from contextlib import redirect_stdout
 from dataclasses import replace
 from importlib import import_module
 from importlib.metadata import EntryPoint
+from itertools import chain
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -69,7 +70,9 @@ def _held_by(module: ModuleType) -> list[Declared]:
 def _versioned(declared: Declared, source: Source) -> Declared:
     """The source becomes part of the version, so that an edit never reuses stored runs."""
     described: Any = declared.description
-    taken = {"name", "label"}.union(*map(parameters_of, (Deployment, Physics, Errors)))
+    # An optional parameter may be newer than the plug-in, whose option then stands in its place.
+    declared_here = (parameters_of(group).values() for group in (Deployment, Physics, Errors))
+    taken = {"name", "label", *(each.name for each in chain(*declared_here) if not each.optional)}
     if clash := taken & set(described.options):
         raise InputError(f"its option {min(clash)!r} has the name of a spec's key. Rename it.")
     version = f"{described.version}+{source.digest}"

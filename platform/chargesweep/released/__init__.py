@@ -72,6 +72,7 @@ SPLIT = {
     "client": ["client.api"],
     "files.formats": ["files.formats.detection"],
     "maps.field_map": ["maps.map_figure"],
+    "schedulers.column_generation.task": ["schedulers.column_generation.settings"],
     "services": ["services.starting"],
 }
 """Each module that has lost names, and the modules that have them now."""

@@ -40,7 +40,7 @@ def fast_pick(instance: Instance) -> Schedule:
 
 def along_the_line(instance: Instance) -> tuple[Floats, Floats]:
     """The chargers' and the sensors' places on their common line, in wavelengths."""
-    points = np.concatenate([instance.chargers, instance.sensors])
+    points = np.concatenate(instance.positions())
     places, off_line_m = _project(points)
     wavelength = instance.physics.wavelength_m
     if off_line_m > _OFF_LINE * wavelength:

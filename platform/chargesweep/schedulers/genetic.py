@@ -38,7 +38,9 @@ def genetic(
 ) -> Schedule:
     """Evolves lists of charger sets. The paper calls it OPT, but it is not optimal."""
     table = table_of(instance, memory_limit_mb, _COPIES)
-    nearest = instance.distances_m().argmin(axis=0)[instance.need_mj > 0]
+    # Outside free space, the charger that is heard best stands for the nearest.
+    remoteness = instance.distances_m() if instance.free_space else -instance.strengths()
+    nearest = remoteness.argmin(axis=0)[instance.need_mj > 0]
     sets = evolved_sets(table, 2**nearest - 1, rng, population, mutation)
     return schedule_of(instance, sets)
 

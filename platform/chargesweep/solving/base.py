@@ -2,20 +2,21 @@
 
 import inspect
 import re
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, Literal
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Annotated, Any, ClassVar, Literal, get_args
 
 from numpy.typing import ArrayLike
 
 from chargesweep.errors import Declined as Declined
-from chargesweep.errors import InputError
+from chargesweep.errors import InputError, unknown
 from chargesweep.errors import Stalled as Stalled
 from chargesweep.model.declarations import Declared, Described
 from chargesweep.model.parameters import About, Parameter, parameters_of
 from chargesweep.model.schedule import Schedule
 
 Phases = Literal["fixed", "adjustable"]
+Constraint = Literal["deadline", "exposure"]
 PhaseSteps = Annotated[int, About("Evenly spaced phases on offer", low=1, high=1024)]
 
 
@@ -26,6 +27,8 @@ class Answer:
     schedule: Schedule
     lower_bound: int = 0
     note: str = ""
+    upper_bound: float = 1.0
+    """With a deadline: proven for the share that is its objective."""
 
 
 Returned = Answer | Schedule | ArrayLike
@@ -43,6 +46,8 @@ class Description(Described):
     options: Mapping[str, Parameter]
     seeks_proof: bool = False
     """Its answer stands for the optimum, so one above its bound is shown as unproven."""
+    handles: Sequence[str] = field(default_factory=list)
+    """The constraints that it meets by itself. For any other, its schedule is adapted."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,12 +66,16 @@ def scheduler(
     phases: Phases = "adjustable",
     version: int | str = 1,
     seeks_proof: bool = False,
+    handles: Collection[Constraint] = (),
 ) -> Callable[[Callable[..., Returned]], Scheduler]:
     """Declare ``function(instance[, rng], *, option: type = default, ...)`` as a scheduler.
 
     It returns a row of phases for each period (NaN is off), a Schedule or an Answer. The first
     line of its docstring is its summary. Raise ``version`` whenever its results change, so that
     stored runs are not reused.
+
+    Name in ``handles`` what it reads from ``instance.physics`` and meets by itself: "deadline",
+    "exposure". Otherwise it is not shown those, and its schedule is cut short or turned down.
     """
 
     def declare(function: Callable[..., Returned]) -> Scheduler:
@@ -75,6 +84,9 @@ def scheduler(
             raise InputError(f"name {known_as!r} may hold only a to z, digits and hyphens.")
         if phases not in ("fixed", "adjustable"):
             raise InputError(f"phases must be 'fixed' or 'adjustable', not {phases!r}.")
+        handled = [handles] if isinstance(handles, str) else sorted(handles)
+        for each in set(handled) - set(get_args(Constraint)):
+            raise unknown("constraint", each, get_args(Constraint), "handles")
         options = parameters_of(function)
         required = [each for each in inspect.signature(function).parameters if each not in options]
         if not required or required[1:] not in ([], ["rng"]):
@@ -83,7 +95,9 @@ def scheduler(
                 "each have a default."
             )
         summary = (inspect.getdoc(function) or "").partition("\n")[0]
-        described = Description(known_as, str(version), phases, summary, options, seeks_proof)
+        described = Description(
+            known_as, str(version), phases, summary, options, seeks_proof, handled
+        )
         return Scheduler(described, function, takes_rng=len(required) == 2)
 
     if callable(name):

@@ -13,7 +13,9 @@ _TIMES_AS_WIDE = 30
 
 def misplacement(instance: Instance) -> str:
     """The likely cause and its remedy, or nothing if chargers and sensors share one site."""
-    chargers, sensors = instance.chargers, instance.sensors
+    if instance.channel is not None:
+        return ""
+    chargers, sensors = instance.positions()
     gaps = np.maximum(sensors.min(0) - chargers.max(0), chargers.min(0) - sensors.max(0)).clip(0)
     widths = [float(np.ptp(points, axis=0).max()) for points in (chargers, sensors)]
     apart_m = float(np.hypot(*gaps[:2]))

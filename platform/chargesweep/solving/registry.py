@@ -22,6 +22,7 @@ BUILT_IN = (
     "weight-greedy",
     "random-round-pick",
     "column-generation",
+    "safe-greedy",
 )
 """Each is the function of that name, with underscores, in the module of that name."""
 _Declared = TypeVar("_Declared", bound=Declared)

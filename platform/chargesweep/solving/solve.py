@@ -4,7 +4,6 @@ import math
 import time
 import traceback
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,19 +12,21 @@ import numpy as np
 from chargesweep.errors import Declined, InputError, Stalled
 from chargesweep.kernels.compiling import compile_clock
 from chargesweep.limits import MAX_PERIODS
-from chargesweep.model.bounds import ideal_bound, out_of_reach
+from chargesweep.model.bounds import ideal_bound, ideal_periods, ideal_shares, out_of_reach
 from chargesweep.model.deployments import Draw
 from chargesweep.model.instance import Instance
 from chargesweep.model.parameters import Value, resolve
 from chargesweep.model.result import Result, Status
 from chargesweep.model.schedule import Schedule
 from chargesweep.model.streams import Stream, stream
-from chargesweep.model.verifier import name_sensors, verify
+from chargesweep.model.verifier import Verdict, name_sensors, verify
+from chargesweep.solving.adapting import adapted, unhandled, without
 from chargesweep.solving.base import Answer, Returned, Scheduler
 from chargesweep.solving.placement import misplacement
 from chargesweep.solving.registry import installed
 
 _RERUN_BELOW_S = 2.0
+_ROUNDING = 1e-9
 _called: set[Scheduler] = set()
 
 
@@ -60,29 +61,79 @@ def solve_resolved(
     repetition: int,
 ) -> Result:
     """``solve``, for arguments that are already checked."""
-    name = scheduler.description.name
-    ideal = ideal_bound(instance)
-    if math.isinf(ideal):
-        sensors = name_sensors(instance.sensor_nodes, out_of_reach(instance))
-        remedy = misplacement(instance) or "Add a charger nearby, or raise power_w."
-        reason = f"{sensors} would harvest nothing even with all chargers in phase. {remedy}"
-        return Result(name, Status.UNCHARGEABLE, reason=reason)
-    if ideal > MAX_PERIODS:
-        reason = f"any schedule needs {ideal:,.0f} periods or more; the limit is {MAX_PERIODS:,}."
-        return Result(name, Status.STALLED, reason=f"{reason} {misplacement(instance)}".strip())
-    if ideal == 0:
-        return Result(name, Status.SOLVED, Schedule([]), 0, 0.0, 0.0)
-    returned, runtime_s, cpu_s = _timed(scheduler, instance, options, seed, repetition)
-    result = Result(name, Status.FAILED, None, int(ideal), runtime_s, cpu_s)
-    if isinstance(returned, BaseException):
-        status, reason = _explained(returned)
-        return replace(result, status=status, reason=reason)
+    name, deadline = scheduler.description.name, instance.physics.deadline_periods
+    ideal = ideal_bound(instance)  # This builds the channel, before the scheduler's clock starts.
+    if ideal > MAX_PERIODS and deadline is None:
+        status, reason = _hopeless(instance, ideal)
+        return Result(name, status, reason=reason)
+    constraints = unhandled(instance.physics, scheduler.description.handles)
+    shown = without(instance, constraints)
+    least = None if deadline else int(ideal)
+    returned: Returned | BaseException = Schedule([])
+    runtime_s = cpu_s = 0.0
+    if ideal and (shown is instance or shown.need_mj.any()):
+        returned, runtime_s, cpu_s = _timed(scheduler, shown, options, seed, repetition)
     try:
-        answer = _checked(returned, scheduler, instance)
+        if isinstance(returned, BaseException):
+            status, reason = _explained(returned)
+            return Result(name, status, None, least, runtime_s, cpu_s, reason)
+        answer, verdict = _checked(returned, scheduler, shown)
+        if constraints:
+            # What it proved holds for the problem that it was shown, and its note speaks of that.
+            schedule, note = adapted(instance, answer.schedule, constraints)
+            answer, verdict = Answer(schedule, note=note), _valid(instance, schedule)
     except InputError as error:
-        return replace(result, reason=f"invalid schedule: {error}")
-    bound = max(int(ideal), int(answer.lower_bound))
-    return Result(name, Status.SOLVED, answer.schedule, bound, runtime_s, cpu_s, answer.note)
+        return Result(
+            name, Status.FAILED, None, least, runtime_s, cpu_s, f"invalid schedule: {error}"
+        )
+    except Stalled as stall:
+        return Result(name, Status.STALLED, None, least, runtime_s, cpu_s, str(stall))
+    measures, objective = verdict.measures, None
+    if deadline is not None:
+        objective = f"{instance.physics.objective}_share"
+        shares = ideal_shares(instance, deadline)
+        most = float(shares.min() if objective == "weakest_share" else shares.mean())
+        measures["upper_bound"] = max(min(most, answer.upper_bound), measures[objective])
+    bound = None if least is None else max(least, int(answer.lower_bound))
+    return Result(
+        name,
+        Status.SOLVED,
+        answer.schedule,
+        bound,
+        runtime_s,
+        cpu_s,
+        answer.note,
+        measures,
+        objective,
+    )
+
+
+def _hopeless(instance: Instance, ideal: float) -> tuple[Status, str]:
+    """Why no schedule can fill every sensor."""
+    limit = instance.physics.exposure_limit_w_m2
+    if limit is not None:
+        unlimited = instance.unconstrained(exposure_limit_w_m2=None)
+        if (otherwise := ideal_bound(unlimited)) > MAX_PERIODS:
+            return _hopeless(unlimited, otherwise)
+        sensors = name_sensors(
+            instance.sensor_nodes, np.flatnonzero(ideal_periods(instance) > MAX_PERIODS)
+        )
+        in_time = "" if math.isinf(ideal) else f" within {MAX_PERIODS:,} periods"
+        return Status.UNCHARGEABLE, (
+            f"no schedule can meet the exposure limit of {limit:g} W/m² and fill {sensors}"
+            f"{in_time}. Raise exposure_limit_w_m2, or keep people farther from the chargers."
+        )
+    if not math.isinf(ideal):
+        reason = f"any schedule needs {ideal:,.0f} periods or more; the limit is {MAX_PERIODS:,}."
+        return Status.STALLED, f"{reason} {misplacement(instance)}".strip()
+    sensors = name_sensors(instance.sensor_nodes, out_of_reach(instance))
+    remedy = "Add a charger nearby, or raise power_w."
+    if instance.physics.antenna != "isotropic":
+        remedy = "Turn a charger towards it, or widen the beams."
+    return Status.UNCHARGEABLE, (
+        f"{sensors} would harvest nothing even with all chargers in phase. "
+        f"{misplacement(instance) or remedy}"
+    )
 
 
 def _timed(
@@ -100,19 +151,24 @@ def _timed(
     for _ in range(2):
         rng = [stream(seed, repetition, Stream.SCHEDULER)] if scheduler.takes_rng else []
         returned: Returned | BaseException
-        compiled_s, cpu_s, wall_s = compile_clock.total_s, time.process_time(), time.perf_counter()
+        compiled_s, cpu_s, wall_s = compile_clock.total_s, _own_cpu_s(), time.perf_counter()
         try:
             returned = scheduler.function(instance, *rng, **options)
         except (Exception, SystemExit) as error:
             returned = error
-        wall_s, cpu_s = time.perf_counter() - wall_s, time.process_time() - cpu_s
+        wall_s, cpu_s = time.perf_counter() - wall_s, _own_cpu_s() - cpu_s
         compiled_s = compile_clock.total_s - compiled_s
         warm = scheduler in _called and not compiled_s
         _called.add(scheduler)
         if warm or wall_s - compiled_s > _RERUN_BELOW_S:
             break
         compile_clock.on_change(False)  # Whoever enforces a time limit starts counting again.
-    return returned, wall_s - compiled_s, max(cpu_s - compiled_s, 0.0)
+    return returned, wall_s - compiled_s, max(cpu_s, 0.0)
+
+
+def _own_cpu_s() -> float:
+    """On a busy machine, compiling takes far longer by the wall's clock than by this one."""
+    return time.process_time() - compile_clock.cpu_s
 
 
 def _explained(error: BaseException) -> tuple[Status, str]:
@@ -127,19 +183,29 @@ def _explained(error: BaseException) -> tuple[Status, str]:
     return Status.FAILED, f"the scheduler raised {type(error).__name__}: {error} ({place})"
 
 
-def _checked(returned: Returned, scheduler: Scheduler, instance: Instance) -> Answer:
+def _checked(
+    returned: Returned, scheduler: Scheduler, instance: Instance
+) -> tuple[Answer, Verdict]:
     if not isinstance(returned, Answer):
         returned = Answer(returned if isinstance(returned, Schedule) else Schedule(returned))
     schedule = returned.schedule
     schedule = (schedule if isinstance(schedule, Schedule) else Schedule(schedule)).merged()
-    verdict = verify(instance, schedule)
-    if not verdict.valid:
-        raise InputError(f"it leaves {name_sensors(instance.sensor_nodes, verdict.short)} short.")
-    if verdict.periods > MAX_PERIODS:
-        raise InputError(f"it has {verdict.periods:,} periods; the limit is {MAX_PERIODS:,}.")
+    verdict = _valid(instance, schedule)
     if scheduler.description.phases == "fixed" and (np.abs(schedule.phases) > 0).any():
         raise InputError("the scheduler is declared with fixed phases, but set one that is not 0.")
-    bound = returned.lower_bound
-    if not (isinstance(bound, int | float | np.number) and 0 <= bound <= verdict.periods):
-        raise InputError(f"its lower bound of {bound} does not fit its {verdict.periods} periods.")
-    return Answer(schedule, returned.lower_bound, str(returned.note))
+    low, high = returned.lower_bound, returned.upper_bound
+    if not (isinstance(low, int | float | np.number) and 0 <= low <= verdict.periods):
+        raise InputError(f"its lower bound of {low} does not fit its {verdict.periods} periods.")
+    share = verdict.measures.get(f"{instance.physics.objective}_share", 0.0)
+    if not (isinstance(high, int | float | np.number) and high >= share - _ROUNDING):
+        raise InputError(f"its upper bound of {high} does not fit its share of {share:.6g}.")
+    return Answer(schedule, low, str(returned.note), float(high)), verdict
+
+
+def _valid(instance: Instance, schedule: Schedule) -> Verdict:
+    verdict = verify(instance, schedule)
+    if faults := verdict.faults:
+        raise InputError(f"it {', and '.join(faults)}.")
+    if verdict.periods > MAX_PERIODS:
+        raise InputError(f"it has {verdict.periods:,} periods; the limit is {MAX_PERIODS:,}.")
+    return verdict

@@ -1,6 +1,7 @@
 """What is measured of each run."""
 
 from dataclasses import dataclass
+from functools import partial
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,12 @@ class Metric:
     caveat: str = ""
     positive: bool = True
     """Zero is no ordinary value of it, so the dashboard opens with its geometric mean."""
+    needs: tuple[str, ...] = ()
+    """The optional parameters that a sweep must set for its runs to have it."""
+
+
+_DEADLINE, _PEOPLE = ("deadline_periods",), ("people",)
+_share = partial(Metric, lower_is_better=False, positive=False, needs=_DEADLINE)
 
 
 METRICS = {
@@ -47,6 +54,25 @@ METRICS = {
         ),
         Metric(
             "never_share", "Share of replays that never finish", needs_errors=True, positive=False
+        ),
+        _share("energy_share", "Mean share of the need harvested"),
+        _share("weakest_share", "Least share of the need harvested"),
+        _share("upper_bound", "Upper bound on the objective", lower_is_better=True),
+        Metric("peak_exposure_w_m2", "Peak exposure", "W/m²", needs=_PEOPLE),
+        Metric(
+            "replayed_exposure_w_m2",
+            "Peak exposure with errors",
+            "W/m²",
+            needs_errors=True,
+            needs=_PEOPLE,
+            caveat="The highest in any of each run's replays.",
+        ),
+        Metric(
+            "unsafe_share",
+            "Share of replays over the exposure limit",
+            needs_errors=True,
+            positive=False,
+            needs=("exposure_limit_w_m2",),
         ),
     )
 }

@@ -12,13 +12,16 @@ from dataclasses import asdict, dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 
-from chargesweep.model.deployments import Deployment, Site, deploy, group
+from chargesweep.model.deployments import Deployment, Site, group, instance_of
 from chargesweep.model.instance import Instance
-from chargesweep.model.parameters import Value
+from chargesweep.model.parameters import Value, applies
 from chargesweep.model.physics import Physics
 from chargesweep.model.robustness import Errors
+from chargesweep.model.streams import Draw
 from chargesweep.solving.base import Phases
-from chargesweep.sweeps.sites import site_from
+from chargesweep.sweeps.metrics import METRICS, Metric
+from chargesweep.sweeps.sites import site_from, without_antennas
+from chargesweep.sweeps.spec import PARAMETERS
 
 MODEL_VERSION = 1
 """Part of every key. Raise it when a generated deployment, the physics or a metric changes."""
@@ -114,8 +117,16 @@ class Plan:
 
     def instance(self, position: int) -> Instance:
         cell = self.cell(position)
-        chargers, sensors = self._cached_nodes(cell.deployment, position // self.cells)
-        return Instance(chargers, sensors, cell.physics, self.site.harvester)
+        return self._cached_instance(cell.deployment, cell.physics, position // self.cells)
+
+    def sets(self, name: str) -> bool:
+        """Whether an optional parameter is varied, or fixed away from its default."""
+        return name in self.base or (name in self.axes and name not in self._options)
+
+    @cached_property
+    def metrics(self) -> dict[str, Metric]:
+        """Those that its runs can have."""
+        return {name: each for name, each in METRICS.items() if all(map(self.sets, each.needs))}
 
     def to_json(self) -> str:
         return json.dumps(asdict(self))
@@ -130,18 +141,28 @@ class Plan:
         return lru_cache(maxsize=8192)(self._cell)
 
     @cached_property
-    def _cached_nodes(self) -> Callable[[Deployment, int], tuple[Any, Any]]:
-        # The algorithms at a point come one after the other, and share its deployment.
-        return lru_cache(maxsize=1)(lambda layout, draw: deploy(layout, self.seed, draw, self.site))
+    def _cached_instance(self) -> Callable[[Deployment, Physics, int], Instance]:
+        def built(deployment: Deployment, physics: Physics, repetition: int) -> Instance:
+            return instance_of(deployment, physics, Draw(self.seed, repetition), self.site)
+
+        # The algorithms at a point come one after the other, and share its nodes and its channel.
+        return lru_cache(maxsize=1)(built)
 
     @cached_property
-    def _site_digest(self) -> str:
-        return _digest(self.site_data).hex()
+    def _options(self) -> set[str]:
+        """A plug-in may be older than an optional parameter. Its option then has the name."""
+        return {name for algorithm in self.algorithms for name in algorithm.options}
+
+    @cached_property
+    def _site_digests(self) -> tuple[str, str]:
+        """For isotropic antennas, and for the others."""
+        return _digest(without_antennas(self.site_data)).hex(), _digest(self.site_data).hex()
 
     def _cell(self, index: int) -> Cell:
         _, point, column = self.locate(index)
         algorithm, varied = self.algorithms[column], self.point(point)
-        values = self.base | varied
+        values = self.base | {name: varied[name] for name in varied if self.sets(name)}
+        values = {name: values[name] for name in values if applies(name, PARAMETERS, values)}
         options = {
             name: value if name in algorithm.pinned else varied.get(name, value)
             for name, value in algorithm.options.items()
@@ -158,10 +179,10 @@ class Plan:
         errors = group(Errors, values)
         content = {
             "model": self.model_version,
-            "deployment": vars(deployment),
-            "physics": vars(physics),
+            "deployment": deployment.to_dict(),
+            "physics": physics.to_dict(),
             "errors": vars(errors) if errors else None,
-            "site": self._site_digest,
+            "site": self._site_digests[physics.antenna != "isotropic"],
             "algorithm": [algorithm.name, algorithm.version, options],
             "seed": self.seed,
         }

@@ -9,6 +9,7 @@ from chargesweep.limits import MAX_RUNS
 from chargesweep.model.deployments import Site
 from chargesweep.model.parameters import Parameter, Value, resolve
 from chargesweep.solving.base import Description
+from chargesweep.sweeps.effects import check_effects
 from chargesweep.sweeps.plan import Algorithm, Plan
 from chargesweep.sweeps.sites import layouts_for, settled_by, site_data, site_from
 from chargesweep.sweeps.spec import PARAMETERS, Spec
@@ -22,7 +23,11 @@ def plan_of(spec: Spec, catalogue: Catalogue) -> Plan:
     described = [_described(entry, catalogue) for entry in entries]
     _check_grid(spec)
     site = site_from(spec.site)
-    declared = {name: [parameter] for name, parameter in PARAMETERS.items()}
+    options = {name for description in described for name in description.options}
+    parameters = {
+        name: each for name, each in PARAMETERS.items() if not (each.optional and name in options)
+    }
+    declared = {name: [parameter] for name, parameter in parameters.items()}
     for description in described:
         for name, option in description.options.items():
             declared.setdefault(name, []).append(option)
@@ -34,15 +39,15 @@ def plan_of(spec: Spec, catalogue: Catalogue) -> Plan:
         for entry, description in zip(entries, described, strict=True)
     )
     _check_distinct(algorithms)
-    for name in axes.keys() - PARAMETERS.keys():
+    for name in axes.keys() - parameters.keys():
         if all(name in each.pinned for each in algorithms if name in each.options):
             raise InputError(
                 "would have no effect: every algorithm with this option sets its own value.",
                 f"vary.{name}",
             )
-    return Plan(
+    plan = Plan(
         algorithms,
-        base={name: fixed.get(name, parameter.default) for name, parameter in PARAMETERS.items()},
+        base=_base(parameters, fixed, site),
         axes=axes,
         repetitions=spec.repetitions,
         seed=spec.seed,
@@ -53,6 +58,25 @@ def plan_of(spec: Spec, catalogue: Catalogue) -> Plan:
         worker_tag=spec.worker_tag,
         cpu_model=spec.cpu_model,
     )
+    check_effects(plan, [name for name in (*fixed, *axes) if name in parameters])
+    return plan
+
+
+def _base(
+    parameters: Mapping[str, Parameter], fixed: Mapping[str, Value], site: Site
+) -> dict[str, Value]:
+    """Every parameter's value, but for the optional ones that are at their defaults."""
+    given = {"people": len(site.people)} if site.people else {}
+    if site.channel is not None:
+        given["sensors"], given["chargers"] = site.channel.shape
+    values = resolve(
+        parameters, given | {name: fixed[name] for name in fixed if name in parameters}
+    )
+    return {
+        name: value
+        for name, value in values.items()
+        if not (parameters[name].optional and value == parameters[name].default)
+    }
 
 
 def _described(entry: Mapping[str, Any], catalogue: Catalogue) -> Description:

@@ -1,7 +1,5 @@
 """Runs one run of a plan: generate, schedule, verify, measure."""
 
-import numpy as np
-
 from chargesweep.errors import InputError
 from chargesweep.model.instance import Instance
 from chargesweep.model.result import Result, Status
@@ -54,6 +52,7 @@ def _measured(result: Result, instance: Instance) -> dict[str, float | None]:
         "lower_bound": result.lower_bound,
         "runtime_s": result.runtime_s,
         "cpu_s": result.cpu_s,
+        **result.measures,
     }
     if result.schedule is None:
         return measured
@@ -62,10 +61,14 @@ def _measured(result: Result, instance: Instance) -> dict[str, float | None]:
         "periods": periods,
         "charging_time_s": periods * instance.physics.period_s,
         "radiated_j": _radiated_j(result.schedule, instance) if periods else 0.0,
-        "periods_over_bound": periods / result.lower_bound if result.lower_bound else 1.0,
+        "periods_over_bound": periods / result.lower_bound
+        if result.lower_bound
+        else None
+        if periods
+        else 1.0,
     }
 
 
 def _radiated_j(schedule: Schedule, instance: Instance) -> float:
-    periods_on = schedule.repeats @ ~np.isnan(schedule.phases)
+    periods_on = schedule.repeats @ schedule.shares()
     return float(periods_on @ instance.power_w) * instance.physics.period_s

@@ -8,14 +8,17 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationErr
 
 from chargesweep.errors import InputError, quoted, unknown
 from chargesweep.limits import MAX_RUNS
+from chargesweep.model.channel.propagation import Propagation
 from chargesweep.model.deployments import Deployment
 from chargesweep.model.parameters import Parameter, parameters_of
-from chargesweep.model.physics import Physics
+from chargesweep.model.physics import Goal, Link
 from chargesweep.model.robustness import Errors
 
 PARAMETER_GROUPS = {
     "Deployment": parameters_of(Deployment),
-    "Physics": parameters_of(Physics),
+    "Physics": parameters_of(Link),
+    "Channel": parameters_of(Propagation),
+    "Goal": parameters_of(Goal),
     "Errors": parameters_of(Errors),
 }
 PARAMETERS: dict[str, Parameter] = {
@@ -74,7 +77,7 @@ class Spec(BaseModel):
     fixed: dict[str, Any] = Field({}, description="One value for each named parameter or option")
     vary: dict[str, Any] = Field({}, description="A list of values for each axis of the grid")
     site: dict[str, Any] = Field(
-        {}, description="Real `chargers`, `sensors` or `harvester`, as in an instance"
+        {}, description="The real `chargers`, `sensors`, `harvester`, `channel` or `people`"
     )
     worker_tag: Choice = Field("", description="Use only workers that were started with this tag")
     cpu_model: Choice = Field("", description="Use only workers with this CPU: a part of its name")

@@ -57,7 +57,8 @@ class Choices:
         return {
             name: metric_label(name)
             for name, metric in METRICS.items()
-            if errors or not metric.needs_errors or name == self.view.metric
+            if name == self.view.metric
+            or (any(name in plan.metrics for plan in plans) and (errors or not metric.needs_errors))
         }
 
     @property

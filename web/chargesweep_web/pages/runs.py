@@ -15,7 +15,6 @@ from chargesweep.store.fleet import catalogue
 from chargesweep.store.plans import load_plan
 from chargesweep.store.progress import get_sweep
 from chargesweep.store.runs import RunFilter, page_of_runs, run_detail
-from chargesweep.sweeps.metrics import METRICS
 from chargesweep.sweeps.plan import MODEL_VERSION, Plan
 from chargesweep.sweeps.planning import shown_value
 from chargesweep_web.api.run_views import file_name
@@ -59,7 +58,7 @@ def index(sweep_id: int) -> str:
         points={at: settings(plan.point(at)) for at in sorted(points) if 0 <= at < plan.points},
         columns={
             name: _HEADINGS.get(name, metric_label(name))
-            for name, metric in METRICS.items()
+            for name, metric in plan.metrics.items()
             if name in (*_COLUMNS, query.sort) or (metric.needs_errors and errors)
         },
     )
@@ -92,7 +91,7 @@ def run(sweep_id: int, position: int) -> str:
         other_version=present is None or present.version != cell.algorithm.version,
         metrics={
             name: metric_label(name)
-            for name, metric in METRICS.items()
+            for name, metric in plan.metrics.items()
             if name not in _COLUMNS[:3] and (cell.errors or not metric.needs_errors)
         },
     )

@@ -3,7 +3,8 @@
 With a_j the amplitudes at sensor j and x the chargers' phasors, sensor j yields at most
 max(0, |a_j·x|² − t_j), and also at most c_j |a_j·x|². Once each sensor is taken to be above its
 threshold, below it or undecided, the yield is at most xᴴQx less the thresholds paid, and
-xᴴQx ≤ Σu for any u that makes diag(u) − Q positive definite.
+xᴴQx ≤ Σu for any u that makes diag(u) − Q positive definite. Under an exposure limit, Q is
+lowered by a weighted sum of the people's forms, and u is kept from going below 0.
 """
 
 import numpy as np
@@ -23,12 +24,15 @@ def yields_at_most(
     vectors: Complexes,
     limit: float,
     most_nodes: int,
+    offset: Complexes | None = None,
 ) -> tuple[bool, int]:
     """Whether a depth-first search proved it, and the nodes that it took."""
     sensors, chargers = amplitudes.shape
     form = np.zeros((chargers, chargers), np.complex128)
     factor, diagonal = np.zeros((chargers, chargers), np.complex128), np.empty(chargers)
     state, path = np.zeros(sensors, np.int64), np.empty(sensors, np.int64)
+    if offset is not None:
+        form += offset
     for sensor in range(sensors):
         add_sensor(form, amplitudes[sensor], chords[sensor])
     depth, paid = 0, 0.0
@@ -83,6 +87,7 @@ def ascend(form: Complexes, vectors: Complexes, diagonal: Floats) -> float:
             vectors[row, axis] = pull
             squared += pull.real * pull.real + pull.imag * pull.imag
         length = np.sqrt(squared)
+        length = max(length, -form[row, row].real)  # Then the best vector is shorter than 1.
         for axis in range(rank):
             vectors[row, axis] = vectors[row, axis] * (1 / length) if length > 0 else rank**-0.5
         diagonal[row] = form[row, row].real + length

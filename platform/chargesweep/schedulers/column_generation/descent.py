@@ -1,76 +1,198 @@
-"""The move that pricing and shrinking share: each charger in turn takes its best phase."""
+"""The move that every search shares: each charger in turn takes its best phase and level."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from chargesweep.kernels.compiling import kernel
+from chargesweep.kernels.compiling import borrowing, kernel
 from chargesweep.kernels.physics import harvest
+from chargesweep.kernels.problem import Problem
 from chargesweep.model.arrays import Floats, Ints
-from chargesweep.schedulers.column_generation.task import add_charger
+from chargesweep.model.channel.bodies import BODY_POINTS
+from chargesweep.schedulers.column_generation.settings import (
+    Limit,
+    add_charger,
+    exposures,
+    fields_of,
+    heard,
+)
+
+_LEVEL_REACH = 1
+"""How many levels up and down a charger tries in one move."""
+_STIFFNESS = 1.0
+_PRESSURE_RATE = 0.5
+
+
+class Cost(NamedTuple):
+    """Σ linear·s + square·s² over the sensors, where s is what a harvest lacks of ``wanted``."""
+
+    wanted: Floats
+    linear: Floats
+    square: Floats
 
 
 @kernel
 def retune(
-    real: Floats,
-    imag: Floats,
-    threshold: float,
-    curve: Floats | None,
+    problem: Problem,
     grid: Floats,
+    limit: Limit | None,
     setting: Ints,
     field: Floats,
-    wanted: Floats,
-    linear: Floats,
-    square: Floats,
+    cost: Cost,
+    pressures: Floats,
 ) -> bool:
-    """One pass over the chargers of a setting, which is changed in place with its field.
+    """One pass over the chargers, which lowers the cost. Returns whether any of them moved.
 
-    It lowers Σ linear·s + square·s², where s is what a sensor's harvest lacks of ``wanted``.
-    Returns whether any charger moved.
+    The setting is changed in place, with its field. Under a limit, each person adds a penalty on
+    the square of (exposure + pressure − 1). Their pressure then rises if they are over the limit,
+    and falls if not: the method of multipliers.
     """
-    chargers, sensors = real.shape
-    off = grid.shape[1] - 1
-    costs, terms = np.empty(off), np.empty((5, sensors))
-    exposed = np.empty(sensors, np.int64)
+    sensors, off = len(problem.need), grid.shape[1] - 1
+    levels = 1 if limit is None else limit.levels
+    steps = off // levels
+    costs, terms, exposed = np.empty(steps), np.empty((6, sensors)), np.empty(sensors, np.int64)
+    if limit is not None:
+        bodies = fields_of(limit.real, limit.imag, grid, setting.reshape(1, -1))[0]
+        waves = np.empty((3, len(pressures)))
+        stiffness = _STIFFNESS * _worth_of_power(problem, field, cost)
     moved = False
-    for charger in range(chargers):
+    for charger in range(len(setting)):
         held = setting[charger]
         cos, sin = grid[0, held], grid[1, held]
-        # At phase φ, |field|² is mean + along·cos φ + across·sin φ.
         for sensor in range(sensors):
-            a, b = real[charger, sensor], imag[charger, sensor]
-            x = field[0, sensor] - (cos * a - sin * b)
-            y = field[1, sensor] - (sin * a + cos * b)
-            terms[0, sensor] = x * x + y * y
-            terms[1, sensor] = x * x + y * y + a * a + b * b
-            terms[2, sensor] = 2 * (x * a + y * b)
-            terms[3, sensor] = 2 * (y * a - x * b)
-        count = 0
-        for sensor in range(sensors):
-            enough = wanted[sensor] + threshold
-            spare = terms[1, sensor] - enough
-            swing = terms[2, sensor] * terms[2, sensor] + terms[3, sensor] * terms[3, sensor]
-            safe = (curve is None) & (terms[0, sensor] >= enough) & (spare * spare >= swing)
-            exposed[count] = sensor
-            count += (wanted[sensor] > 0) & (not safe)
-        for step in range(off):
-            costs[step] = 0.0
-        least, best = 0.0, off
-        for index in range(count):
-            sensor = exposed[index]
-            mean, along, across = terms[1, sensor], terms[2, sensor], terms[3, sensor]
-            want, first, second = wanted[sensor], linear[sensor], square[sensor]
-            short = max(want - harvest(terms[0, sensor], threshold, curve), 0.0)
-            least += short * (first + second * short)
-            for step in range(off):
-                power = mean + along * grid[0, step] + across * grid[1, step]
-                short = want - harvest(power, threshold, curve)
-                short = short if short > 0 else 0.0
-                costs[step] += short * (first + second * short)
-        if held != off and costs[held] <= least:
-            least, best = costs[held], held
-        for step in range(off):
-            if costs[step] < least:
-                least, best = costs[step], step
-        if best != held:
-            setting[charger], moved = best, True
-            add_charger(field, real, imag, charger, grid[0, best] - cos, grid[1, best] - sin)
+            a, b = heard(problem, limit, charger, sensor, cos * cos + sin * sin)
+            terms[4, sensor] = field[0, sensor] - (cos * a - sin * b)
+            terms[5, sensor] = field[1, sensor] - (sin * a + cos * b)
+        if limit is not None:
+            add_charger(bodies, limit.real, limit.imag, charger, -cos, -sin)
+            _exposure_waves(waves, bodies, limit, charger, pressures)
+        least, best, nearest = np.inf, off, held // steps
+        for level in range(max(nearest - _LEVEL_REACH, 0), min(nearest + _LEVEL_REACH + 1, levels)):
+            size = 1 - level / levels
+            if_off = _sensor_costs(costs, terms, exposed, problem, limit, grid, charger, size, cost)
+            if limit is not None:
+                if_off += _penalties(costs, waves, limit.own[charger], grid, size, stiffness)
+            least = min(least, if_off)
+            if level == nearest and costs[held % steps] <= least:
+                least, best = costs[held % steps], held
+            for step in range(steps):
+                if costs[step] < least:
+                    least, best = costs[step], level * steps + step
+        moved |= best != held
+        setting[charger] = best
+        if limit is None:
+            if best != held:
+                turn_x, turn_y = grid[0, best] - cos, grid[1, best] - sin
+                add_charger(field, problem.real, problem.imag, charger, turn_x, turn_y)
+        else:
+            cos, sin = grid[0, best], grid[1, best]
+            add_charger(bodies, limit.real, limit.imag, charger, cos, sin)
+            for sensor in range(sensors):
+                a, b = heard(problem, limit, charger, sensor, cos * cos + sin * sin)
+                field[0, sensor] = terms[4, sensor] + (cos * a - sin * b)
+                field[1, sensor] = terms[5, sensor] + (sin * a + cos * b)
+    if limit is not None:
+        exposures(waves[0], bodies)
+        for person in range(len(pressures)):
+            over = min(waves[0, person] - 1, 1.0)
+            pressures[person] = max(pressures[person] + _PRESSURE_RATE * over, 0.0)
+            moved |= over > 0.01
     return moved
+
+
+@borrowing
+def _sensor_costs(
+    costs: Floats,
+    terms: Floats,
+    exposed: Ints,
+    problem: Problem,
+    limit: Limit | None,
+    grid: Floats,
+    charger: int,
+    size: float,
+    cost: Cost,
+) -> float:
+    """Fill in the cost with a charger at each phase, and return that with it off.
+
+    The last two rows of ``terms`` hold the field of the other chargers.
+    """
+    threshold, curve, wanted = problem.threshold, problem.curve, cost.wanted
+    # At phase φ, |field|² is mean + along·cos φ + across·sin φ.
+    for sensor in range(len(wanted)):
+        a, b = heard(problem, limit, charger, sensor, size * size)
+        a, b, x, y = a * size, b * size, terms[4, sensor], terms[5, sensor]
+        terms[0, sensor] = x * x + y * y
+        terms[1, sensor] = x * x + y * y + a * a + b * b
+        terms[2, sensor] = 2 * (x * a + y * b)
+        terms[3, sensor] = 2 * (y * a - x * b)
+    count = 0
+    for sensor in range(len(wanted)):
+        enough = wanted[sensor] + threshold
+        spare = terms[1, sensor] - enough
+        swing = terms[2, sensor] * terms[2, sensor] + terms[3, sensor] * terms[3, sensor]
+        safe = (curve is None) & (terms[0, sensor] >= enough) & (spare * spare >= swing)
+        exposed[count] = sensor
+        count += (wanted[sensor] > 0) & (not safe)
+    for step in range(len(costs)):
+        costs[step] = 0.0
+    if_off = 0.0
+    for index in range(count):
+        sensor = exposed[index]
+        mean, along, across = terms[1, sensor], terms[2, sensor], terms[3, sensor]
+        want, first, second = wanted[sensor], cost.linear[sensor], cost.square[sensor]
+        short = max(want - harvest(terms[0, sensor], threshold, curve), 0.0)
+        if_off += short * (first + second * short)
+        for step in range(len(costs)):
+            power = mean + along * grid[0, step] + across * grid[1, step]
+            short = want - harvest(power, threshold, curve)
+            short = short if short > 0 else 0.0
+            costs[step] += short * (first + second * short)
+    return if_off
+
+
+@borrowing
+def _exposure_waves(
+    waves: Floats, bodies: Floats, limit: Limit, charger: int, pressures: Floats
+) -> None:
+    """Each person's excess without a charger, and the terms in cos φ and sin φ that it adds."""
+    people, (excess, along, across) = len(pressures), (waves[0], waves[1], waves[2])
+    exposures(excess, bodies)
+    for person in range(people):
+        excess[person] += pressures[person] - 1
+        along[person] = across[person] = 0.0
+    for point in range(BODY_POINTS):
+        for person in range(people):
+            at = np.uint64(point * people + person)
+            a, b = 2 * limit.real[charger, at], 2 * limit.imag[charger, at]
+            along[person] += bodies[0, at] * a + bodies[1, at] * b
+            across[person] += bodies[1, at] * a - bodies[0, at] * b
+
+
+@borrowing
+def _penalties(
+    costs: Floats, waves: Floats, own: Floats, grid: Floats, size: float, stiffness: float
+) -> float:
+    """Add the people's penalties at each phase, and return those with the charger off."""
+    if_off = 0.0
+    for person in range(len(own)):
+        if_off += stiffness * max(waves[0, person], 0.0) ** 2
+        mean = waves[0, person] + own[person] * size * size
+        along, across = waves[1, person] * size, waves[2, person] * size
+        if mean > 0 or mean * mean < along * along + across * across:
+            for step in range(len(costs)):
+                over = max(mean + along * grid[0, step] + across * grid[1, step], 0.0)
+                costs[step] += stiffness * over * over
+    return if_off
+
+
+@borrowing
+def _worth_of_power(problem: Problem, field: Floats, cost: Cost) -> float:
+    """About what a share more power is worth to the sensors. It sets the penalties' scale."""
+    worth = 0.0
+    for sensor in range(len(cost.wanted)):
+        power, want = field[0, sensor] ** 2 + field[1, sensor] ** 2, cost.wanted[sensor]
+        if want > 0:
+            short = max(want - harvest(power, problem.threshold, problem.curve), 0.02 * want)
+            slope = cost.linear[sensor] + 2 * cost.square[sensor] * short
+            worth += slope * min(max(power, 0.01 * want), want + problem.threshold)
+    return worth + 1e-100

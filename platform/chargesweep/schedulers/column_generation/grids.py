@@ -26,15 +26,15 @@ def search_grids(
             return best, bound
     except Stalled as stall:
         best, bound = stall, int(ideal_bound(instance))
-    for steps in range(task.off // 2, 0, -1):
-        if task.off % steps or (isinstance(best, Plan) and best.periods == bound):
+    for steps in range(task.phase_steps // 2, 0, -1):
+        if task.phase_steps % steps or (isinstance(best, Plan) and best.periods == bound):
             continue
         rng.bit_generator.state = untouched
         with suppress(Stalled):
             plan, proven = search(instance, task.on_grid(steps), rng, effort, notes)
             bound = max(bound, proven if steps > 1 else 0)  # One phase has a bound of its own kind.
             if isinstance(best, Stalled) or plan.periods < best.periods:
-                best = Plan(plan.settings * (task.off // steps), plan.repeats)
+                best = Plan(plan.settings * (task.phase_steps // steps), plan.repeats)
     if isinstance(best, Stalled):
         raise best
     return best, bound

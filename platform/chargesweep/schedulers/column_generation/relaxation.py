@@ -31,7 +31,7 @@ def relaxed_periods(amplitudes: Complexes, known: int, rounds: int) -> float:
             return 0.0
         if (done + 1) % _CHECK_ROUNDS == 0 and (most - 1) * (weights @ powers) < 1:
             weighted = amplitudes * np.sqrt(weights / weights.sum())[:, None]
-            if (periods := 1 / _most_yield(weighted, vectors, _CHECK_ROUNDS)) > most - 1:
+            if (periods := 1 / most_yield(weighted, vectors, _CHECK_ROUNDS)) > most - 1:
                 return periods
         # Multiplicative weights: the sensors that get least come to count most.
         weights *= np.clip(weights @ powers / (powers + 1e-300), 0.1, 2) ** _RATE
@@ -41,7 +41,7 @@ def relaxed_periods(amplitudes: Complexes, known: int, rounds: int) -> float:
         vectors = _ascended(vectors, pulls, weights @ strengths)
     matter = settled > 10 * _LEAST_WEIGHT * settled.mean()
     weights = settled[matter] / settled[matter].sum()
-    return 1 / _most_yield(amplitudes[matter] * np.sqrt(weights)[:, None], vectors, rounds)
+    return 1 / most_yield(amplitudes[matter] * np.sqrt(weights)[:, None], vectors, rounds)
 
 
 def unit_vectors(chargers: int) -> Complexes:
@@ -51,7 +51,7 @@ def unit_vectors(chargers: int) -> Complexes:
     return np.asarray(np.exp(2j * np.pi * turns) / math.sqrt(rank))
 
 
-def _most_yield(amplitudes: Complexes, vectors: Complexes, rounds: int) -> float:
+def most_yield(amplitudes: Complexes, vectors: Complexes, rounds: int) -> float:
     """At least xᴴQx for all |x| ≤ 1, where Q = AᴴA. The ascent only makes it tighter.
 
     For any u, raised by the largest eigenvalue of Q − diag(u), diag(u) − Q is semidefinite.

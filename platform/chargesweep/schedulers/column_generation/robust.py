@@ -6,16 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from chargesweep.kernels.problem import problem_of
+from chargesweep.errors import Declined
+from chargesweep.kernels.problem import problem_of, scaled
 from chargesweep.limits import MAX_COORDINATE_M, MAX_PERIODS, MAX_SENSORS
 from chargesweep.model.arrays import Floats
 from chargesweep.model.instance import Instance
+from chargesweep.model.robustness import NO_FIELD_TO_MOVE_IN
 from chargesweep.schedulers.column_generation.shrink import Shrinker
 from chargesweep.schedulers.column_generation.task import Plan, Task
 
 _FEWEST_SAMPLES, _MOST_SAMPLES = 16, 256
 _SAMPLED_PAIRS, _BLOCK_PAIRS, _KEPT_PAIRS = 50_000_000, 2_000_000, 20_000_000
 """Charger-sensor pairs: in all samples, in memory at once, and added to the task."""
+_HELD_PAIRS = 5_000_000
 _ROUNDS = 100
 _GROWTH = 1.04
 _HOPELESS_SHARE = 0.25
@@ -23,7 +26,7 @@ _HOPELESS_SHARE = 0.25
 
 
 class Samples:
-    """Perturbed deployments. Only the errors are kept: the fields would not fit in memory."""
+    """Perturbed deployments. Fields too many for the memory are made afresh each time."""
 
     def __init__(
         self,
@@ -36,18 +39,21 @@ class Samples:
         affordable = _SAMPLED_PAIRS // task.real.size
         self.count = min(max(affordable, _FEWEST_SAMPLES), _MOST_SAMPLES)
         self._instance, self._task = instance, task
-        nominal = instance.sensors[instance.need_mj > 0]
-        moved = nominal + rng.normal(0, position_m, (self.count, *nominal.shape))
-        self._points = moved.clip(-MAX_COORDINATE_M, MAX_COORDINATE_M)
+        self._needy, self._position_m = instance.need_mj > 0, position_m
+        if position_m and instance.channel is not None:
+            raise Declined(f"robust_position_m {NO_FIELD_TO_MOVE_IN}")
+        shape = (self.count, task.sensors, instance.sensors.shape[1])
+        self._shifts = rng.normal(0, position_m, shape)
         self._offsets = rng.normal(0, phase_rad, (task.chargers, self.count))
         self._least_reach = _HOPELESS_SHARE * _reach(task)
+        self._kept = list(self._blocks()) if self.count * task.real.size <= _HELD_PAIRS else None
 
     def worst(self, plan: Plan) -> tuple[Task, float]:
         """Each sensor that is short in some sample, at its worst; and the share that is full."""
         task = self._task
         real, imag = np.empty_like(task.real), np.empty_like(task.imag)
         most_missing, short = np.zeros(task.sensors), 0
-        for block in self._blocks():
+        for block in self._kept or self._blocks():
             missing = block.missing(plan).reshape(-1, task.sensors)
             short += int((missing > 0).sum())
             missing[_reach(block).reshape(missing.shape) <= self._least_reach] = 0.0
@@ -60,18 +66,30 @@ class Samples:
 
     def _blocks(self) -> Iterator[Task]:
         """Several samples at a time, side by side as the sensors of one task."""
-        task, instance = self._task, self._instance
+        task = self._task
         size = max(1, min(_BLOCK_PAIRS // task.real.size, MAX_SENSORS // task.sensors))
         for start in range(0, self.count, size):
-            points = self._points[start : start + size]
-            sensors = points.reshape(-1, points.shape[2])
-            moved = Instance(instance.charger_nodes, sensors, instance.physics, instance.harvester)
-            real, imag, *_ = problem_of(moved)
+            shifts = self._shifts[start : start + size]
+            real, imag = self._fields(shifts)
             offsets = self._offsets[:, start : start + size]
             if offsets.any():
                 cos, sin = (turn(offsets).repeat(task.sensors, axis=1) for turn in (np.cos, np.sin))
                 real, imag = real * cos - imag * sin, real * sin + imag * cos
-            yield replace(task, real=real, imag=imag, need=np.tile(task.need, len(points)))
+            yield replace(task, real=real, imag=imag, need=np.tile(task.need, len(shifts)))
+
+    def _fields(self, shifts: Floats) -> tuple[Floats, Floats]:
+        instance, task = self._instance, self._task
+        if not self._position_m:
+            return np.tile(task.real, len(shifts)), np.tile(task.imag, len(shifts))
+        points = np.repeat(instance.sensors[None], len(shifts), axis=0)
+        points[:, self._needy] += shifts
+        points = points.clip(-MAX_COORDINATE_M, MAX_COORDINATE_M)
+        if instance.free_space:
+            sensors = np.vstack([*points[:, self._needy]])
+            return task.with_fields(*problem_of(instance.changed(sensors=sensors))[:2]).problem[:2]
+        moved = (instance.with_sensors_at(each).amplitudes()[:, self._needy] for each in points)
+        parts = scaled(instance, np.ascontiguousarray(np.hstack(list(moved))))
+        return task.with_fields(*parts).problem[:2]
 
 
 def harden(

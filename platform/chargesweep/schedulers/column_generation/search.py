@@ -18,13 +18,15 @@ from chargesweep.schedulers.column_generation.weighing import weigh_and_branch
 
 _MOST_LISTED = 14
 """With fixed phases and at most this many chargers, the bound tries every set of them."""
-_MOST_ROWS = 150
+MOST_ROWS = 150
 """Sensors in an LP. Its columns are dense, so beyond this it costs more than it gains."""
 _LONG_PERIODS = 100
 """If the first plan is this long, the LP and the dive are quicker than shrinking it."""
 _ROUNDS = 40
 _FEWEST_WEIGHINGS, _MOST_WEIGHINGS = 20, 60
 """Rounds of the bound's LP. A long plan gets more: there, finer weights prove whole periods."""
+_LIMIT_WEIGHINGS = 3
+"""Times as many under an exposure limit, where people must be weighed too."""
 _LAST_SWEEPS, _FEWEST_SWEEPS = 800, 150
 """For the last attempts at one period fewer. The longer a proof seemed near, the fewer remain."""
 
@@ -41,15 +43,18 @@ def search(
     if plan.periods == ideal:
         return plan, ideal
     prover, shrinker = Prover(instance, ideal, effort), Shrinker(task, rng, effort)
-    prover.relax()
+    if provable(task):
+        prover.relax()
+    else:
+        prover.nodes_left = 0
     listed = task.off == 1 and task.chargers <= _MOST_LISTED
-    lp_pays, rounds = task.sensors <= _MOST_ROWS, math.ceil(_ROUNDS * effort)
+    lp_pays, rounds = task.sensors <= MOST_ROWS, math.ceil(_ROUNDS * effort)
 
     mix: Mix | None = None
     floor = 0
     if plan.periods > prover.bound and lp_pays and (listed or plan.periods >= _LONG_PERIODS):
-        with _optional(notes):
-            mix = generate_columns(task, plan.scaled(_MOST_ROWS, rng).used().settings, rng, rounds)
+        with optional(notes):
+            mix = generate_columns(task, plan.scaled(MOST_ROWS, rng).used().settings, rng, rounds)
             dived = None if mix is None else dive(task, mix, rng)
             if dived is not None and dived.periods < plan.periods:
                 plan = dived
@@ -71,19 +76,25 @@ def search(
         else:
             prover.branch(weights, plan.periods, share=0.1)
             if plan.periods > prover.bound and lp_pays:
-                phasors = task.phasors(np.concatenate([seeds, plan.settings[:_MOST_ROWS]]))
+                phasors = task.phasors(np.concatenate([seeds, plan.settings[:MOST_ROWS]]))
+                effort *= 1 if task.limit is None else _LIMIT_WEIGHINGS
                 weighings = math.ceil(
                     min(_FEWEST_WEIGHINGS + plan.periods, _MOST_WEIGHINGS) * effort
                 )
-                with _optional(notes):
+                with optional(notes):
                     left = weigh_and_branch(prover, phasors, plan.periods, weighings)
                     sweeps = max(sweeps * left / weighings, _FEWEST_SWEEPS * effort)
     plan = shrinker.shrink(task, plan, max(floor, prover.bound), math.ceil(sweeps))
     return plan, prover.bound
 
 
+def provable(task: Task) -> bool:
+    """Under in-range, turning a charger down drops it from some sums: no one form holds then."""
+    return task.limit is None or not task.limit.in_range
+
+
 @contextmanager
-def _optional(notes: list[str] | None) -> Iterator[None]:
+def optional(notes: list[str] | None) -> Iterator[None]:
     """The search goes on without a stage whose solver fails, and says so."""
     try:
         yield

@@ -2,17 +2,15 @@
 
 import numpy as np
 
-from chargesweep.kernels.compiling import kernel
-from chargesweep.kernels.physics import harvest
 from chargesweep.model.arrays import Floats, Ints
-from chargesweep.schedulers.column_generation.descent import retune
-from chargesweep.schedulers.column_generation.task import Plan, Task, fields_of
+from chargesweep.schedulers.column_generation.sweeping import sweep
+from chargesweep.schedulers.column_generation.task import Plan, Task
 
 _SWEEPS = 50
 """For a first attempt, which starts from a plan that is nearly right."""
 _COOLING_SWEEPS = 8
 """For a later attempt, for each charger."""
-_STEADY, _COOLING = (0.6, 0.6), (1.8, 0.2)
+STEADY, COOLING = (0.6, 0.6), (1.8, 0.2)
 """The share of a sensor's shortfall by which its aim rises after the first and the last sweep.
 
 Above 1 the aims overshoot, which throws the plan out of poor local optima.
@@ -41,13 +39,13 @@ class Shrinker:
             drop = max(1, min(drop, (plan.periods - floor) // 2))
             margin = _margin(plan.periods, plan.periods - drop)
             if stuck is None:
-                trial, length = self._loosened(plan, plan.periods - drop), _SWEEPS
-                full, _ = self._repair(task, trial, margin, length)
+                trial, length = self.loosened(plan, plan.periods - drop), _SWEEPS
+                full, _ = self.repair(task, trial, margin, length)
             else:
                 # A plan has few ways to lose a period, so a new attempt would repeat an old one.
-                trial = self._shaken(task, stuck)
+                trial = self.shaken(task, stuck)
                 length = min(sweeps, max(_COOLING_SWEEPS * task.chargers, _SWEEPS))
-                full, _ = self._repair(task, trial, margin / 2, length, _COOLING)
+                full, _ = self.repair(task, trial, margin / 2, length, COOLING)
             if full:
                 plan, drop, stuck = trial, 2 * drop, None
             elif drop > 1:
@@ -58,8 +56,8 @@ class Shrinker:
 
     def refit(self, task: Task, plan: Plan, periods: int) -> Plan | None:
         """A plan like this one that fills every sensor in ``periods``, if one attempt finds it."""
-        trial = self._loosened(plan, periods)
-        full, _ = self._repair(task, trial, _margin(plan.periods, periods), _SWEEPS)
+        trial = self.loosened(plan, periods)
+        full, _ = self.repair(task, trial, _margin(plan.periods, periods), _SWEEPS)
         return trial if full else None
 
     def bottlenecks(self, task: Task, plan: Plan) -> tuple[Floats, Ints]:
@@ -71,10 +69,10 @@ class Shrinker:
         steps = min(_FINE_STEPS, self.most_steps)
         fine = plan.scaled(steps, self._rng).singly()
         too_few = 0.9 * (plan.periods - 1)
-        _, aims = self._repair(task.needing(task.need * (steps / too_few)), fine, 0.03, 30)
+        _, aims = self.repair(task.needing(task.need * (steps / too_few)), fine, 0.03, 30)
         return aims, fine.settings
 
-    def _loosened(self, plan: Plan, periods: int) -> Plan:
+    def loosened(self, plan: Plan, periods: int) -> Plan:
         """A copy of that length, with as many periods free to change alone as can be afforded."""
         if periods <= self.most_steps:
             return plan.scaled(periods, self._rng).singly()
@@ -84,28 +82,43 @@ class Shrinker:
         peeled = plan.scaled(self.most_steps - len(plan.repeats), self._rng)
         return Plan(plan.settings, plan.repeats - peeled.repeats).used() + peeled.singly()
 
-    def _shaken(self, task: Task, plan: Plan) -> Plan:
+    def shaken(self, task: Task, plan: Plan) -> Plan:
         """A copy with one of its shortest steps drawn afresh."""
         step = self._rng.choice(np.flatnonzero(plan.repeats == plan.repeats.min()))
         settings = plan.settings.copy()
         settings[step] = self._rng.integers(task.off + 1, size=task.chargers)
         return Plan(settings, plan.repeats)
 
-    def _repair(
+    def repair(
         self,
         task: Task,
         plan: Plan,
         margin: float,
         sweeps: int,
-        rates: tuple[float, float] = _STEADY,
+        rates: tuple[float, float] = STEADY,
+        fairest: bool = False,
     ) -> tuple[bool, Floats]:
+        """Retune a plan in place. Whether it then fills all, and the aims that it came to.
+
+        With rates of 0 it raises the mean share instead. With ``fairest``, a plan that does not
+        fill all ends as it was when it served the weakest sensor best.
+        """
         # A move costs more on a finer grid; a coarser one saves little.
-        moves = plan.settings.size * task.sensors * max(task.off / 32, 1)
+        moves = (
+            plan.settings.size * task.sensors * max(task.phase_steps / 32, 1) * min(task.levels, 3)
+        )
         sweeps = int(min(sweeps, max(self.moves_left, 0) / (2 * moves) + 2))
         aims = np.zeros(task.sensors)
-        physics = (task.real, task.imag, task.threshold, task.curve, task.grid)
-        each_rate = np.linspace(*rates, sweeps)
-        used = _sweep(*physics, task.need, plan.settings, plan.repeats, aims, margin, each_rate)
+        each_rate, kept = (
+            np.linspace(*rates, sweeps),
+            plan.settings[: None if fairest else 0].copy(),
+        )
+        steps = plan.settings, plan.repeats
+        used = sweep(
+            task.problem, task.grid, task.limit, *steps, aims, margin, each_rate, any(rates), kept
+        )
+        if fairest and not used:
+            plan.settings[:] = kept
         self.moves_left -= moves * (used or sweeps)
         # The kernel's running totals gather rounding errors, which could swallow a tiny need.
         return used > 0 and bool((task.missing(plan) <= 0).all()), aims
@@ -113,58 +126,3 @@ class Shrinker:
 
 def _margin(before: int, after: int) -> float:
     return min(_MARGIN_PERIODS * max(before - after, 1) / max(before, after), 0.04)
-
-
-@kernel
-def _sweep(
-    real: Floats,
-    imag: Floats,
-    threshold: float,
-    curve: Floats | None,
-    grid: Floats,
-    need: Floats,
-    settings: Ints,
-    repeats: Ints,
-    aims: Floats,
-    margin: float,
-    rates: Floats,
-) -> int:
-    """Retune ``settings`` in place. Returns the sweeps that it took to fill all sensors, or 0.
-
-    The method of multipliers: descend on the squared shortfall from need · (1 + margin + aim),
-    then raise the aims of the sensors that stay short and lower the others'.
-    """
-    sensors = len(need)
-    fields = fields_of(real, imag, grid, settings)
-    missing, wanted = np.empty(sensors), np.empty(sensors)
-    none, weights = np.zeros(sensors), np.empty(sensors)
-    for sensor in range(sensors):
-        missing[sensor], weights[sensor] = need[sensor], 1 / (need[sensor] * need[sensor])
-    for row in range(len(settings)):
-        _charge(missing, fields[row], repeats[row], threshold, curve)
-    for sweep in range(len(rates)):
-        for row in range(len(settings)):
-            field, repeat = fields[row], repeats[row]
-            _charge(missing, field, -repeat, threshold, curve)
-            for sensor in range(sensors):
-                wanted[sensor] = (missing[sensor] + (margin + aims[sensor]) * need[sensor]) / repeat
-            retune(real, imag, threshold, curve, grid, settings[row], field, wanted, none, weights)
-            if _charge(missing, field, repeat, threshold, curve):
-                return sweep + 1
-        for sensor in range(sensors):
-            raised = aims[sensor] + rates[sweep] * (missing[sensor] / need[sensor] + margin)
-            aims[sensor] = raised if raised > 0 else 0.0
-    return 0
-
-
-@kernel
-def _charge(
-    missing: Floats, field: Floats, periods: int, threshold: float, curve: Floats | None
-) -> bool:
-    """Take so many periods of a field off what is missing. True if nothing is left."""
-    short = 0
-    for sensor in range(len(missing)):
-        x, y = field[0, sensor], field[1, sensor]
-        missing[sensor] -= periods * harvest(x * x + y * y, threshold, curve)
-        short += missing[sensor] > 0
-    return short == 0

@@ -4,11 +4,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from chargesweep.kernels.compiling import kernel
-from chargesweep.kernels.physics import harvest, turn
-from chargesweep.kernels.problem import Problem
+from chargesweep.kernels.problem import Problem, problem_of
 from chargesweep.model.arrays import Complexes, Floats, Ints
+from chargesweep.model.instance import Instance
 from chargesweep.model.schedule import Schedule
+from chargesweep.released import former_names
+from chargesweep.schedulers.column_generation.settings import Limit, dimming, grid_of, harvests_of
+from chargesweep.solving.adapting import SAFE_SHARE
+
+_LEVELS = 16
+_HEADROOM = 1.5
+"""How far, in amplitude, a charger may go beyond what is safe alone: others may cancel it."""
+
+__getattr__ = former_names(__name__)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +57,7 @@ class Plan:
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """A Problem whose needs are all above zero, and the cos and sin rows of the phase grid."""
+    """A Problem whose needs are all above zero, with the grid and the limit of settings.py."""
 
     real: Floats
     imag: Floats
@@ -57,10 +65,29 @@ class Task:
     threshold: float
     curve: Floats | None
     grid: Floats
+    limit: Limit | None = None
 
     @classmethod
     def of(cls, problem: Problem, phase_steps: int) -> "Task":
-        return cls(*problem, _grid(phase_steps)).needing(problem.need)
+        return cls(*problem, grid_of(phase_steps, 1)).needing(problem.need)
+
+    @classmethod
+    def posed_by(cls, instance: Instance, phase_steps: int) -> "Task":
+        task, most = cls.of(problem_of(instance), phase_steps), instance.physics.exposure_limit_w_m2
+        if most is None:
+            return task
+        bodies = instance.body_fields / (most * SAFE_SHARE) ** 0.5
+        own = (bodies.real**2 + bodies.imag**2).sum(axis=2)
+        ceilings = _HEADROOM**2 / np.maximum(own.max(axis=1), _HEADROOM**2)
+        sizes = np.sqrt(ceilings)[:, None]
+        bodies = bodies.transpose(0, 2, 1).reshape(len(bodies), -1)
+        parts = bodies.real * sizes, bodies.imag * sizes, own * ceilings[:, None]
+        limit = Limit(*parts, ceilings, _LEVELS, instance.physics.interference == "in-range")
+        return replace(task, limit=limit).with_fields(task.real, task.imag).on_grid(phase_steps)
+
+    @property
+    def problem(self) -> Problem:
+        return Problem(self.real, self.imag, self.need, self.threshold, self.curve)
 
     @property
     def chargers(self) -> int:
@@ -72,11 +99,25 @@ class Task:
 
     @property
     def off(self) -> int:
-        """The index that stands for off, which is also the number of phases."""
+        """The index that stands for off."""
         return int(self.grid.shape[1]) - 1
 
+    @property
+    def levels(self) -> int:
+        return 1 if self.limit is None else self.limit.levels
+
+    @property
+    def phase_steps(self) -> int:
+        return self.off // self.levels
+
+    def with_fields(self, real: Floats, imag: Floats) -> "Task":
+        """For other fields, given at the chargers' own power."""
+        if self.limit is not None:
+            real, imag = (part * np.sqrt(self.limit.ceilings)[:, None] for part in (real, imag))
+        return replace(self, real=real, imag=imag)
+
     def on_grid(self, phase_steps: int) -> "Task":
-        return replace(self, grid=_grid(phase_steps))
+        return replace(self, grid=grid_of(phase_steps, self.levels))
 
     def in_phase(self) -> Floats:
         """Each sensor's |field|² with all chargers in phase."""
@@ -92,14 +133,19 @@ class Task:
 
     def harvests(self, settings: Ints) -> Floats:
         """One period's harvest in mJ, as [setting, sensor]."""
-        return _harvests(self.real, self.imag, self.threshold, self.curve, self.grid, settings)
+        return harvests_of(self.problem, self.grid, self.limit, settings)
 
     def shares(self, settings: Ints) -> Floats:
         """The harvests as shares of each sensor's need, capped at one full charge."""
         return np.minimum(self.harvests(settings) / self.need, 1.0)
 
     def phasors(self, settings: Ints) -> Complexes:
-        return np.asarray(self.grid[0] + 1j * self.grid[1])[settings]
+        """As they are played, against each charger's own power."""
+        phasors: Complexes = np.asarray(self.grid[0] + 1j * self.grid[1])[settings]
+        if self.limit is None:
+            return phasors
+        scales = dimming(self.grid, self.limit, settings)[:, None] * np.sqrt(self.limit.ceilings)
+        return phasors * scales
 
     def missing(self, plan: Plan) -> Floats:
         """What each sensor still needs after the plan; below zero for a surplus."""
@@ -107,57 +153,17 @@ class Task:
 
     def plan(self, schedule: Schedule) -> Plan:
         """A schedule whose phases are on the grid, as a plan."""
-        steps = np.rint(schedule.phases * (self.off / (2 * np.pi))) % self.off
+        steps = np.rint(schedule.phases * (self.phase_steps / (2 * np.pi))) % self.phase_steps
         return Plan(np.nan_to_num(steps, nan=self.off).astype(np.int64), schedule.repeats.copy())
 
     def schedule(self, plan: Plan) -> Schedule:
-        phases = np.append(np.arange(self.off) * (2 * np.pi / self.off), np.nan)
-        return Schedule(phases[plan.settings], plan.repeats)
+        steps, settings = self.phase_steps, plan.settings
+        phases = np.where(settings < self.off, settings % steps * (2 * np.pi / steps), np.nan)
+        if self.limit is None:
+            return Schedule(phases, plan.repeats)
+        return Schedule(phases, plan.repeats, np.minimum(np.abs(self.phasors(settings)) ** 2, 1))
 
 
 def weighted_sum(rows: Floats, weights: Floats | Ints) -> Floats:
     """weights @ rows, but not by BLAS: its rounding differs between CPUs, and so would plans."""
     return np.asarray((rows * weights[:, None]).sum(axis=0))
-
-
-@kernel
-def _grid(phase_steps: int) -> Floats:
-    grid = np.zeros((2, phase_steps + 1))
-    for step in range(phase_steps):
-        grid[0, step], grid[1, step] = turn(step / phase_steps)
-    return grid
-
-
-@kernel
-def add_charger(
-    field: Floats, real: Floats, imag: Floats, charger: int, cos: float, sin: float
-) -> None:
-    """Add one charger's field, times cos + i·sin, to the real and imaginary rows of ``field``."""
-    for sensor in range(field.shape[1]):
-        x, y = real[charger, sensor], imag[charger, sensor]
-        field[0, sensor] += cos * x - sin * y
-        field[1, sensor] += sin * x + cos * y
-
-
-@kernel
-def fields_of(real: Floats, imag: Floats, grid: Floats, settings: Ints) -> Floats:
-    """The field of each setting, as [setting, real or imaginary, sensor]."""
-    fields = np.zeros((len(settings), 2, real.shape[1]))
-    for row in range(len(settings)):
-        for charger in range(len(real)):
-            step = settings[row, charger]
-            add_charger(fields[row], real, imag, charger, grid[0, step], grid[1, step])
-    return fields
-
-
-@kernel
-def _harvests(
-    real: Floats, imag: Floats, threshold: float, curve: Floats | None, grid: Floats, settings: Ints
-) -> Floats:
-    fields = fields_of(real, imag, grid, settings)
-    harvests = np.empty((len(settings), real.shape[1]))
-    for row in range(len(settings)):
-        for sensor in range(real.shape[1]):
-            x, y = fields[row, 0, sensor], fields[row, 1, sensor]
-            harvests[row, sensor] = harvest(x * x + y * y, threshold, curve)
-    return harvests

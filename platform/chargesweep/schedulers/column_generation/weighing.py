@@ -23,16 +23,54 @@ _PROMISING = 1.004
 """Branching starts once pricing suggests this much room: with less, its tree grows too large."""
 
 
+class Weigher:
+    """A master LP whose columns are the chargers' vectors. It starts from settings' phasors."""
+
+    def __init__(self, prover: Prover, master: Master, phasors: Complexes) -> None:
+        self._prover, self._master = prover, master
+        self._amplitudes = np.ascontiguousarray(prover.amplitudes)
+        self._rng, self._nudge = np.random.default_rng(0), unit_vectors(phasors.shape[1])
+        self._columns = self._found = phasors[:, :, None] * np.eye(self._nudge.shape[1])[0]
+        master.add(self._rows(self._columns))
+
+    def price(self) -> float:
+        """The highest yield that it finds at the master's prices."""
+        prover, master = self._prover, self._master
+        turns = self._rng.random((_RANDOM_STARTS, *self._nudge.shape))
+        known = self._columns[master.used] + _NUDGE * self._nudge
+        self._found = np.concatenate([known, np.exp(2j * np.pi * turns), [prover.vectors]])
+        prices, pressures = np.split(master.prices, [len(prover.thresholds)])
+        offset = -np.tensordot(pressures, prover.forms, 1)
+        _climb(self._amplitudes, prover.thresholds, prices, offset, self._found)
+        self._shares = self._rows(self._found)
+        return float(master.yields(self._shares).max())
+
+    def extend(self) -> bool:
+        """Give the master the best of what was priced. False if nothing is worth it."""
+        better = self._master.worth_adding(self._shares)
+        if len(better):
+            self._master.add(self._shares[better])
+            self._columns = np.concatenate([self._columns, self._found[better]])
+        return bool(len(better))
+
+    def _rows(self, columns: Complexes) -> Floats:
+        shares, forms = (
+            _shares(self._amplitudes, self._prover.thresholds, columns),
+            self._prover.forms,
+        )
+        if not len(forms):
+            return shares
+        pairs = (columns.conj() @ columns.transpose(0, 2, 1)).reshape(len(columns), -1)
+        return np.hstack([shares, 1 - (pairs @ forms.reshape(len(forms), -1).T).real])
+
+
 def weigh_and_branch(prover: Prover, phasors: Complexes, goal: int, rounds: int) -> int:
     """Raise the prover's bound towards ``goal``, and return how many of the rounds are left.
 
     ``phasors`` are settings that fill all sensors.
     """
-    amplitudes, thresholds = np.ascontiguousarray(prover.amplitudes), prover.thresholds
-    rng, nudge = np.random.default_rng(0), unit_vectors(phasors.shape[1])
-    columns = phasors[:, :, None] * np.eye(nudge.shape[1])[0]
-    master = Master(len(thresholds))
-    master.add(_shares(amplitudes, thresholds, columns))
+    master = Master(len(prover.thresholds), len(prover.forms))
+    weigher = Weigher(prover, master, phasors)
     best_weights, best_periods = master.prices, 0.0
     while rounds and master.solve():
         periods = master.periods.sum()
@@ -40,36 +78,29 @@ def weigh_and_branch(prover: Prover, phasors: Complexes, goal: int, rounds: int)
         if goal <= prover.bound:
             return rounds
         rounds -= 1
-        turns = rng.random((_RANDOM_STARTS, *nudge.shape))
-        found = np.concatenate(
-            [columns[master.used] + _NUDGE * nudge, np.exp(2j * np.pi * turns), [prover.vectors]]
-        )
-        _climb(amplitudes, thresholds, master.prices, found)
-        shares = _shares(amplitudes, thresholds, found)
-        provable = periods / master.yields(shares).max()
+        provable = periods / weigher.price()
         if provable > (goal - 1) * _PROMISING:
             prover.branch(master.prices, goal)
             if prover.bound >= goal or not prover.nodes_left:
                 return rounds
         elif provable > best_periods:
             best_weights, best_periods = master.prices, provable
-        better = master.worth_adding(shares)
-        if not len(better):
+        if not weigher.extend():
             break
-        master.add(shares[better])
-        columns = np.concatenate([columns, found[better]])
     prover.branch(best_weights, min(goal, math.ceil(best_periods)))
     return rounds
 
 
 @kernel
-def _climb(amplitudes: Complexes, thresholds: Floats, prices: Floats, columns: Complexes) -> None:
+def _climb(
+    amplitudes: Complexes, thresholds: Floats, prices: Floats, offset: Complexes, columns: Complexes
+) -> None:
     """In turn, see who is above the threshold, and ascend on the power at those."""
     sensors, chargers = amplitudes.shape
     diagonal = np.empty(chargers)
     for column in range(len(columns)):
         vectors = columns[column]
-        form, slopes = np.zeros((chargers, chargers), np.complex128), np.zeros(sensors)
+        form, slopes = offset.copy(), np.zeros(sensors)
         for _ in range(_CLIMBS):
             for sensor in range(sensors):
                 slope = prices[sensor]

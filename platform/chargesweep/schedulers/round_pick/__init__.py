@@ -4,6 +4,7 @@ from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 
+from chargesweep.errors import Declined
 from chargesweep.kernels.charging import Outcome, Progress, schedule_of
 from chargesweep.kernels.compiling import borrowing, kernel
 from chargesweep.kernels.covers import Covers, covers_in
@@ -75,9 +76,19 @@ def round_pick(
 
 
 def ground_of(instance: Instance, partition: bool, reading: str) -> Ground:
-    reach = range_m(instance) if partition else ONE_CELL
     rules = reading != "tight", reading == "strict"
-    return Ground(instance.chargers, instance.sensors, reach, *rules)
+    if instance.placed:
+        reach = range_m(instance) if partition else ONE_CELL
+        return Ground(instance.chargers, instance.sensors, reach, *rules)
+    if partition:
+        raise Declined(
+            "its partition needs positions, and only a channel was given. Give them too, or set "
+            "partition = false."
+        )
+    nowhere = np.zeros((max(len(instance.chargers), len(instance.sensors)), 2))
+    nowhere.flags.writeable = False  # As positions are: another type would be compiled anew.
+    chargers, sensors = nowhere[: len(instance.chargers)], nowhere[: len(instance.sensors)]
+    return Ground(chargers, sensors, ONE_CELL, *rules)
 
 
 @kernel

@@ -9,6 +9,7 @@ from chargesweep.kernels.compiling import kernel
 from chargesweep.kernels.covers import Covers
 from chargesweep.kernels.gains import TIE
 from chargesweep.model.arrays import Floats, Ints
+from chargesweep.model.channel.direct import distances, free_space_range_m
 from chargesweep.model.instance import Instance
 
 ONE_CELL = np.inf
@@ -16,20 +17,13 @@ ONE_CELL = np.inf
 
 
 def range_m(instance: Instance) -> float:
-    """How far the strongest charger covers."""
-    physics, harvester, powers = (
-        instance.physics,
-        instance.harvester,
-        instance.charger_nodes.power_w,
-    )
-    if harvester is None:
-        least_w = physics.threshold_uw * 1e-6 / physics.efficiency
-    else:
-        least_w = float(harvester.input_w[max(int(np.argmax(harvester.output_w > 0)) - 1, 0)])
-    if least_w == 0:
-        return ONE_CELL
-    power_w = physics.power_w if powers is None else float(powers.max())
-    return float((power_w / least_w) ** 0.5 * physics.wavelength_m / (4 * np.pi))
+    """How far the strongest charger covers; outside free space, the farthest that any does."""
+    if instance.free_space:
+        physics, powers = instance.physics, instance.charger_nodes.power_w
+        power_w = physics.power_w if powers is None else float(powers.max())
+        return free_space_range_m(power_w, instance.threshold_w, physics.wavelength_m)
+    apart = distances(instance.chargers[:, :2], instance.sensors[:, :2])
+    return float(apart[instance.covers()].max(initial=0)) or ONE_CELL
 
 
 @kernel
