@@ -1,14 +1,16 @@
 """`chargesweep up` and `chargesweep run`, as processes."""
 
 import csv
+import os
 import signal
 import socket
+import sys
 from contextlib import closing, suppress
 
 import psutil
 import pytest
 
-from chargesweep.services.local.home import Home
+from chargesweep.services.local.home import Home, still_running
 from chargesweep.store.database import Database
 from chargesweep.store.progress import get_sweep
 from tests.support import PLUGINS
@@ -100,3 +102,14 @@ def test_periods_depend_on_neither_workers_nor_database_nor_order(tmp_path, post
     assert all(first.values())
     assert swept(algorithms[::-1], 2, database_url=postgres.new_database()) == (first, {"false"})
     assert swept(algorithms[::-1], 1) == (first, {"true"})
+
+
+def test_a_step_of_the_clock_does_not_hide_a_running_stack(local, monkeypatch):
+    true_time = psutil.Process.create_time
+    if sys.platform == "linux":  # Only there does a start time follow the clock.
+        monkeypatch.setattr(psutil.Process, "create_time", lambda self: true_time(self) + 3600)
+    record = Home(local.home).running()
+    assert record.url == local.url
+    pid, born = record.processes[0]
+    assert not still_running(os.getpid(), born)
+    assert still_running(pid, psutil.Process(pid).create_time())  # As 0.1.0 recorded it.

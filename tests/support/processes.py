@@ -32,6 +32,11 @@ def free_port():
         return listener.getsockname()[1]
 
 
+def listens(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
 def environment(**settings):
     """This process's, with exactly these CHARGESWEEP_* settings."""
     kept = {key: value for key, value in os.environ.items() if not key.startswith("CHARGESWEEP_")}
@@ -113,3 +118,20 @@ def program(name, remedy):
     if found is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is missing: {remedy}")
     return found
+
+
+def system_program(name, remedy):
+    """Debian keeps servers off an ordinary user's PATH."""
+    return program(shutil.which(name, path="/usr/sbin") or name, remedy)
+
+
+def certificates(folder, names="IP:127.0.0.1"):
+    """Makes a lab's authority, ca.pem, and the server's certificate that it signs: pem and key."""
+    start = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes"
+    for rest in (
+        "-keyout ca.key -out ca.pem -subj /CN=lab -addext keyUsage=critical,keyCertSign",
+        "-keyout key -out pem -subj /CN=test -CA ca.pem -CAkey ca.key "
+        f"-addext basicConstraints=CA:FALSE -addext subjectAltName={names}",
+    ):
+        command = [program("openssl", "install it"), *start.split(), *rest.split()]
+        subprocess.run(command, cwd=folder, check=True, capture_output=True)

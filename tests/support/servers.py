@@ -15,7 +15,7 @@ import psycopg
 import redis
 
 from chargesweep.services.local.parts import broker_program
-from tests.support.processes import Service, alive, free_port, until
+from tests.support.processes import Service, alive, free_port, listens, system_program, until
 
 PASSWORD = "s3cret-in-a-url"
 LOCALE = "en_US.UTF-8" if sys.platform == "darwin" else "C.UTF-8"
@@ -62,6 +62,14 @@ class Postgres(Service):
             connection.execute(f"CREATE DATABASE {name}")
         return self.url(name)
 
+    def set_read_only(self, read_only):
+        """For every session at once, as a managed database does."""
+        with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
+            wanted = "on" if read_only else "off"
+            connection.execute(f"ALTER SYSTEM SET default_transaction_read_only = {wanted}")
+            connection.execute("SELECT pg_reload_conf()")
+            until(lambda: connection.execute("SHOW transaction_read_only").fetchone() == (wanted,))
+
     def crash(self):
         """An immediate shutdown: the next start must recover from the write-ahead log."""
         family = self.descendants()
@@ -79,6 +87,30 @@ class Postgres(Service):
         except psycopg.OperationalError:
             return False
         return True
+
+
+class PgBouncer(Service):
+    """In transaction mode, with fewer sessions than it has clients, taken in turn."""
+
+    def __init__(self, postgres):
+        bouncer = system_program("pgbouncer", "install pgbouncer")
+        self.port, folder = free_port(), postgres.folder
+        settings = {
+            "listen_addr": "127.0.0.1",
+            "listen_port": self.port,
+            "unix_socket_dir": "",
+            "auth_type": "scram-sha-256",
+            "auth_file": folder / "users",
+            "pool_mode": "transaction",
+            "default_pool_size": 3,
+            "server_round_robin": 1,
+        }
+        lines = ["[databases]", f"* = host=127.0.0.1 port={postgres.port}", "[pgbouncer]"]
+        lines += [f"{name} = {value}" for name, value in settings.items()]
+        (folder / "users").write_text(f'"chargesweep" "{PASSWORD}"')
+        (folder / "bouncer.ini").write_text("\n".join(lines))
+        super().__init__([bouncer, "bouncer.ini"], folder / "bouncer.log", **postgres.options)
+        self.wait_until(lambda: listens(self.port), "PgBouncer")
 
 
 class Valkey(Service):

@@ -16,7 +16,10 @@ def create_app(local: bool = False, settings: Settings | None = None) -> Flask:
     app = Flask("chargesweep_web")
     app.config.update(MAX_CONTENT_LENGTH=MAX_BYTES, MAX_FORM_MEMORY_SIZE=MAX_BYTES)
     app.extensions[context.EXTENSION] = context.Installation(
-        Database(settings.required("database_url")), Broker(settings.required("broker_url")), local
+        # A stuck connection must not hold the threads that /healthz needs too.
+        Database(settings.required("database_url"), greeting_s=3),
+        Broker(settings.required("broker_url")),
+        local,
     )
     app.jinja_env.globals.update(
         is_local=context.is_local, known_user=context.known_user, may_change=context.may_change

@@ -8,6 +8,7 @@ from werkzeug.exceptions import HTTPException
 
 from chargesweep.errors import ChargesweepError, ConflictError, InputError, NotFoundError
 from chargesweep.limits import MAX_BYTES
+from chargesweep.store.outages import UnwritableError
 
 _STATUSES = {NotFoundError: 404, ConflictError: 409, InputError: 422, ChargesweepError: 503}
 _MESSAGES = {
@@ -32,7 +33,8 @@ def _explained(error: ChargesweepError) -> Response:
         return _answer(status, error.message, error.field)
     # The cause names the database's host and user, which is not for whoever reaches the login.
     _log.warning("%s", error)
-    response = _answer(status, "The server cannot use its database just now. Try again shortly.")
+    away = "The server cannot use its database just now. Try again shortly."
+    response = _answer(status, str(error) if isinstance(error, UnwritableError) else away)
     response.headers["Retry-After"] = "2"
     return response
 

@@ -1,33 +1,82 @@
 """/healthz for supervisors and /metrics for Prometheus."""
 
 import logging
-from collections.abc import Iterator
+import math
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 
-from flask import Blueprint, Response, jsonify
+from flask import Blueprint, Response, current_app, jsonify
+from flask.blueprints import BlueprintSetupState
 from prometheus_client import CollectorRegistry, generate_latest
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
 from chargesweep.errors import UnavailableError
+from chargesweep.services.broker import Broker
+from chargesweep.store.database import Database
 from chargesweep.store.fleet import list_workers
+from chargesweep.store.health import check as check_store
+from chargesweep.store.health import try_writing
+from chargesweep.store.outages import UnwritableError
 from chargesweep.store.progress import totals
-from chargesweep_web.context import broker, database
+from chargesweep_web.context import EXTENSION, database
 
 blueprint = Blueprint("monitoring", __name__)
+_HEALTH_S = 4.0
+_WRITE_EVERY_S = 1.0
 _log = logging.getLogger(__name__)
+
+
+class _Check:
+    """Runs off the request's thread, which therefore can give up. Requests share one under way."""
+
+    def __init__(self, check: Callable[[], None]) -> None:
+        self._check, self._lock = check, threading.Lock()
+        self._thread = ThreadPoolExecutor(1, "health")
+        self._latest: Future[str] | None = None
+
+    def begin(self) -> Future[str]:
+        with self._lock:
+            if self._latest is None or self._latest.done():
+                self._latest = self._thread.submit(self._state)
+            return self._latest
+
+    def _state(self) -> str:
+        try:
+            self._check()
+        except UnavailableError as error:
+            _log.warning("%s", error)
+            return error.state if isinstance(error, UnwritableError) else "unavailable"
+        return "ok"
+
+
+def _checks(store: Database, messages: Broker) -> dict[str, _Check]:
+    written_at = -math.inf
+
+    def check_database() -> None:
+        nonlocal written_at
+        check_store(store)
+        if time.monotonic() - written_at > _WRITE_EVERY_S:
+            try_writing(store)
+            written_at = time.monotonic()
+
+    return {"database": _Check(check_database), "broker": _Check(messages.check)}
+
+
+@blueprint.record_once
+def _set_up(state: BlueprintSetupState) -> None:
+    servers = state.app.extensions[EXTENSION]
+    state.app.extensions[__name__] = _checks(servers.database, servers.broker)
 
 
 @blueprint.get("/healthz")
 def health() -> tuple[Response, int]:
-    """Anyone may ask, so the causes go to the log alone."""
-    parts = {}
-    for name, check in (("database", database().check), ("broker", broker().check)):
-        try:
-            check()
-            parts[name] = "ok"
-        except UnavailableError as error:
-            _log.warning("%s", error)
-            parts[name] = "unavailable"
+    """Anyone may ask, so hosts and the servers' own messages go to the log alone."""
+    begun = {name: check.begin() for name, check in current_app.extensions[__name__].items()}
+    wait(begun.values(), _HEALTH_S)
+    parts = {name: each.result() if each.done() else "unavailable" for name, each in begun.items()}
     well = set(parts.values()) == {"ok"}
     return jsonify(status="ok" if well else "unavailable", **parts), 200 if well else 503
 

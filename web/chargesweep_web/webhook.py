@@ -9,7 +9,8 @@ import threading
 
 import httpx
 
-from chargesweep.errors import UnavailableError
+from chargesweep.client.http import client_for
+from chargesweep.errors import InputError, UnavailableError
 from chargesweep.services.settings import Settings
 from chargesweep.store import news
 from chargesweep.store.database import Database
@@ -54,8 +55,12 @@ class Webhook:
     def _post(self, each: news.News) -> bool:
         body = {"text": message(each, self._settings.dashboard_url)}
         try:
-            answer = httpx.post(self._settings.webhook_url, json=body, timeout=_TIMEOUT_S)
+            url = httpx.URL(self._settings.webhook_url)
+            with client_for(url) as client:
+                answer = client.post(url, json=body, timeout=_TIMEOUT_S)
             cause = "" if answer.is_success else f"status {answer.status_code}"
+        except InputError as error:
+            cause = str(error)
         except (httpx.HTTPError, httpx.InvalidURL) as error:
             cause = type(error).__name__  # Its text may hold the address, which is a secret.
         if cause:

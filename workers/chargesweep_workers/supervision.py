@@ -4,6 +4,7 @@ import logging
 import signal
 import time
 from collections import deque
+from concurrent.futures import Future, ThreadPoolExecutor
 
 from chargesweep.errors import UnavailableError
 from chargesweep.model.result import Status
@@ -40,12 +41,26 @@ class Supervision:
         self._pending = deque(batch.runs)
         self._news = Report(0)
         self._unsent: deque[Report] = deque()
+        # Reports go from a thread of their own, so that limits hold while the database is silent.
+        self._courier = ThreadPoolExecutor(1, "reports")
+        self._sending: Future[bool] | None = None
         self._wanted, self._suspended = True, False
         self._finished = 0
         self._reported, self._run_began = time.monotonic(), child.now()
 
     def run(self) -> int:
         """Returns how many runs were finished, not counting failures."""
+        try:
+            self._supervise()
+            # Results are worth waiting for: a database that is restarting must not cost a run.
+            while not self._courier.submit(self._send).result():
+                time.sleep(0.25)
+        finally:
+            self._courier.submit(self._here.note_trouble, "")
+            self._courier.shutdown(wait=False)
+        return self._finished
+
+    def _supervise(self) -> None:
         place = self._here.rota.enter(self._batch.owner_id)
         try:
             if self._await_turn(place):
@@ -58,10 +73,6 @@ class Supervision:
         self._hand_back(keep=0)
         self._news.last = True
         self._close_report()
-        # Results are worth waiting for: a database that is restarting must not cost a run.
-        while not self._send():
-            time.sleep(0.25)
-        return self._finished
 
     @property
     def _called_off(self) -> bool:
@@ -183,9 +194,13 @@ class Supervision:
         return f"Run {position} of sweep {self._batch.sweep_id}"
 
     def _report_if_due(self) -> None:
+        if self._sending:
+            if not self._sending.done():
+                return
+            self._sending.result()
         if time.monotonic() - self._reported > min(REPORT_S, self._batch.claimant.lease_s / 4):
             self._close_report()
-            self._send()
+            self._sending = self._courier.submit(self._send)
             self._reported = time.monotonic()
 
     def _close_report(self) -> None:
@@ -202,7 +217,8 @@ class Supervision:
             if self._too_soon_for(self._unsent[0]):
                 return False
             try:
-                self._wanted &= report(self._database, self._batch, self._unsent[0])
+                if not report(self._database, self._batch, self._unsent[0]):
+                    self._wanted = False
             except UnavailableError as error:
                 self._here.note_trouble(str(error))
                 self._here.note_outage()

@@ -10,6 +10,7 @@ import signal
 import threading
 import time
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -28,6 +29,8 @@ from chargesweep_workers.reconciler import Reconciler
 from chargesweep_workers.slots import Slots
 
 _STOP_S = 5.0
+_SIGN_OFF_S = 2.0
+_LEAST_WAIT_S = 5.0
 _BEFORE_THE_END_S = 2.0
 _USUAL = Terms()
 _log = logging.getLogger(__name__)
@@ -40,7 +43,8 @@ def work(
     started = time.monotonic() - max(0, time.time() - psutil.Process().create_time())
     ends_at = started + (terms.wall_time_s or math.inf)
     check_deployments()
-    database = Database(settings.required("database_url"))
+    # A stuck connection is given up in time to renew the leases through a new one.
+    database = Database(settings.required("database_url"), max(settings.lease_s / 2, _LEAST_WAIT_S))
     broker = Broker(settings.required("broker_url"))
     wait_for(lambda: schema.check(database))
     wait_for(broker.check)
@@ -70,6 +74,9 @@ def work(
     consumer = _start_consumer(broker, me.queue, concurrency)
     reconciler = Reconciler(database, slots, worker_id, settings.lease_s, wake, broker.check)
     _log.info("Worker %d is ready, and runs up to %d runs at once.", worker_id, concurrency)
+    # This thread never calls the database again, so that it always hears a signal.
+    errands = ThreadPoolExecutor(1, "reconciler")
+    tick = errands.submit(reconciler.tick)
     try:
         while not signalled.is_set():
             if not consumer.is_alive():
@@ -78,12 +85,14 @@ def work(
                 return _log.info("Leaving, since the wall time is over.")
             if slots.idle_s > (terms.exit_when_idle_s or math.inf):
                 return _log.info("Leaving, with nothing to run for %g s.", terms.exit_when_idle_s)
-            reconciler.tick()
+            if tick.done():
+                tick.result()
+                tick = errands.submit(reconciler.tick)
             signalled.wait(reconciler.interval_s)
     finally:
         slots.stop(_STOP_S)
-        with suppress(UnavailableError):
-            reconciler.sign_off()
+        with suppress(UnavailableError, TimeoutError):
+            errands.submit(reconciler.sign_off).result(_SIGN_OFF_S)
 
 
 def _start_consumer(broker: Broker, queue: str, slots: int) -> threading.Thread:

@@ -1,5 +1,6 @@
 """Submits sweeps to a server, local or a team's, and fetches their results."""
 
+import io
 import math
 import re
 import time
@@ -179,11 +180,11 @@ class Client:
 
     def results(self, sweep: SweepId) -> Columns:
         """The columns of the runs CSV, for ``pandas.DataFrame`` or ``polars.DataFrame``."""
-        import pyarrow as pa
-        from pyarrow.parquet import ParquetFile
+        from arro3.io import read_parquet
 
         content = b"".join(self.download(sweep, "runs.parquet"))
-        return dict(ParquetFile(pa.BufferReader(content)).read(use_threads=False).to_pydict())
+        table = read_parquet(io.BytesIO(content)).read_all()
+        return {name: table[name].to_pylist() for name in table.column_names}
 
     def runs(self, sweep: SweepId, status: str | None = None, limit: int = 50) -> list[Any]:
         """The first few runs, one table each: for a look at why some were not solved."""

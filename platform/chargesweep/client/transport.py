@@ -8,6 +8,7 @@ from typing import Any
 import httpx
 
 from chargesweep.client import ending
+from chargesweep.client.http import client_for
 from chargesweep.client.terminal import plain
 from chargesweep.errors import (
     ChargesweepError,
@@ -19,10 +20,7 @@ from chargesweep.errors import (
 )
 from chargesweep.limits import MAX_BYTES
 
-_LOOPBACK = ("localhost", "127.0.0.1", "::1")
 _TIMEOUT_S = 120
-_LIMITS = httpx.Limits(keepalive_expiry=1)
-"""gunicorn closes a connection after 2 idle seconds, and a request sent just then is lost."""
 _INPUT_ERRORS = {404: NotFoundError, 409: ConflictError}
 
 
@@ -43,14 +41,12 @@ class Transport:
             raise InputError("The API token (CHARGESWEEP_TOKEN) holds stray characters.")
         bare = given.copy_with(userinfo=b"", query=None, fragment=None)
         self.url = str(bare).rstrip("/").removesuffix("/api/v1")
-        self._http = httpx.Client(
+        self._http = client_for(
+            given,
             base_url=f"{self.url}/api/v1",
             headers={ending.HEADER: "sha256"}
             | ({"Authorization": f"Bearer {token}"} if token else {}),
             auth=(given.username, given.password) if given.userinfo and not token else None,
-            limits=_LIMITS,
-            # A transport of one's own takes no proxy from the environment.
-            transport=httpx.HTTPTransport(limits=_LIMITS) if given.host in _LOOPBACK else None,
         )
 
     def close(self) -> None:
@@ -109,6 +105,11 @@ class Transport:
             raise InputError("The request holds text that is not valid Unicode.") from None
         except httpx.RequestError as error:
             cause = without_password(str(error)).rstrip(".") or type(error).__name__
+            if "certificate" in cause.lower():
+                raise ChargesweepError(
+                    f"The certificate of {self.url} is not trusted: {cause}. If your lab signed "
+                    "it, add the lab's CA to this system's store, or set SSL_CERT_FILE to its file."
+                ) from None
             raise UnavailableError(
                 f"The server at {self.url} does not answer: {cause}. Check that it is running."
             ) from None

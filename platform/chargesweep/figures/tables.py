@@ -3,7 +3,10 @@
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from datetime import datetime
+from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime, timedelta
+from queue import SimpleQueue
+from threading import Event, Semaphore
 from typing import Any, Literal
 
 from chargesweep.model.parameters import Value
@@ -12,6 +15,8 @@ Kind = Literal["text", "whole", "number", "boolean", "time"]
 Batches = Iterable[Sequence[Sequence[Any]]]
 """Each batch is a list of equally long columns. None is a missing value."""
 
+_ROW_GROUP = 20_000
+_EPOCH, _MILLISECOND = datetime.fromtimestamp(0, UTC), timedelta(milliseconds=1)
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
 
@@ -78,21 +83,52 @@ class _Outbox(io.RawIOBase):
 
 
 def parquet_chunks(kinds: Mapping[str, Kind], batches: Batches) -> Iterator[bytes]:
-    """One row group a batch. Text is stored as it is."""
-    import pyarrow as pa
-    from pyarrow.parquet import ParquetWriter
+    """Text is stored as it is. arro3 pulls its batches, so it writes in a thread that is fed."""
+    from arro3.core import Array, DataType, Field, RecordBatch, RecordBatchReader, Schema
+    from arro3.io import write_parquet
 
     types = {
-        "text": pa.string(),
-        "whole": pa.int64(),
-        "number": pa.float64(),
-        "boolean": pa.bool_(),
-        "time": pa.timestamp("ms", "UTC"),
+        "text": DataType.string(),
+        "whole": DataType.int64(),
+        "number": DataType.float64(),
+        "boolean": DataType.bool(),
+        "time": DataType.timestamp("ms", tz="UTC"),
     }
-    schema = pa.schema([(name, types[kind]) for name, kind in kinds.items()])
-    outbox = _Outbox()
-    with ParquetWriter(outbox, schema, compression="zstd") as writer:
-        for columns in batches:
-            writer.write_batch(pa.record_batch(list(columns), schema=schema))
-            yield outbox.emptied()
+    schema = Schema([Field(name, types[kind]) for name, kind in kinds.items()])
+    outbox: Any = _Outbox()
+    inbox: SimpleQueue[RecordBatch | None] = SimpleQueue()
+    waiting, failed = Semaphore(0), Event()
+
+    def array(cells: Sequence[Any], kind: Kind) -> Array:
+        if kind != "time":
+            return Array(cells, types[kind])
+        ticks = [cell and (cell - _EPOCH) // _MILLISECOND for cell in cells]
+        return Array(ticks, types["whole"]).cast(types["time"])
+
+    def fed() -> Any:
+        while (batch := inbox.get()) is not None:
+            yield batch
+            waiting.release()
+
+    def write() -> None:
+        try:
+            reader = RecordBatchReader.from_batches(schema, fed())
+            write_parquet(reader, outbox, compression="zstd(1)", max_row_group_size=_ROW_GROUP)
+        except BaseException:
+            failed.set()
+            waiting.release()
+            raise
+
+    with ThreadPoolExecutor(1, "parquet") as thread:
+        writing = thread.submit(write)
+        try:
+            for columns in batches:
+                inbox.put(RecordBatch(list(map(array, columns, kinds.values())), schema=schema))
+                waiting.acquire()
+                if failed.is_set():
+                    break
+                yield outbox.emptied()
+        finally:
+            inbox.put(None)
+        writing.result()
     yield outbox.emptied()

@@ -3,13 +3,14 @@
 import hashlib
 import re
 import secrets
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import sqlalchemy as sa
 from werkzeug.security import generate_password_hash
 
-from chargesweep.errors import ConflictError, InputError, NotFoundError, quoted
+from chargesweep.errors import ConflictError, InputError, NotFoundError, UnavailableError, quoted
 from chargesweep.store.database import Database, Now
 from chargesweep.store.tables import tokens, users
 
@@ -116,7 +117,8 @@ def of_token(database: Database, secret: str) -> Account | None:
     if row is None:
         return None
     if row[-1]:
-        with database.write() as connection:
+        # Reading must go on while the database takes no writes.
+        with suppress(UnavailableError), database.write() as connection:
             connection.execute(tokens.update().where(its).values(used_at=Now()))
     return Account(*row[:-1])
 

@@ -9,7 +9,7 @@ from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
 from chargesweep.errors import ChargesweepError
-from chargesweep.store.database import Database, on_postgresql
+from chargesweep.store.database import LONG_S, Database, on_postgresql
 from chargesweep.version import __version__
 
 _FOLDER = Path(__file__).with_name("migrations")
@@ -43,7 +43,7 @@ def check(database: Database) -> None:
 
 def upgrade(database: Database) -> tuple[str | None, str]:
     """Migrate in one transaction. Returns the schema versions before and after."""
-    with database.write() as connection:
+    with database.write(LONG_S) as connection:
         if on_postgresql(connection):
             connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_UPGRADE_LOCK)))
         before = _known_revision(connection, database)

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from chargesweep.errors import UnavailableError
+from chargesweep.store import health
 from chargesweep.store.database import Database, Now
 from chargesweep.store.hindrances import about, no_fit
 from chargesweep.store.machines import Machine, live_machines, takers
-from chargesweep.store.tables import batches, caps, lanes, sweeps
+from chargesweep.store.tables import batches, lanes, sweeps
 from chargesweep.store.turns import BATCH_S
 
 STILL_S = 2 * BATCH_S
@@ -57,20 +57,20 @@ class Scene:
             return connection.execute(_HELD).all()
 
     @cached_property
-    def _no_worker(self) -> str:
-        """Workers that cannot write cannot show that they are alive, so try a write from here."""
-        try:
-            with self._database.write() as connection:
-                connection.execute(caps.update().values(id=-caps.c.id))
-        except UnavailableError as error:
-            return _until_mended(str(error))
-        return "No worker is running. Start one with `chargesweep worker` or `chargesweep up`."
+    def _unwritable(self) -> str:
+        return health.trouble(self._database, thorough=not self._machines)
 
     def wait(self, sweep: Any, its_lanes: Sequence[Any]) -> Wait:
         """For an active sweep that has unfinished runs."""
         queued = [lane for lane in its_lanes if lane.queued]
+        moved_at = max(lane.changed_at or sweep.created_at for lane in its_lanes)
+        moving = sweep.now - moved_at < STILL_S
+        if not (moving and self._machines) and self._unwritable:
+            return Wait(self._unwritable)
         if not self._machines:
-            return Wait(self._no_worker)
+            return Wait(
+                "No worker is running. Start one with `chargesweep worker` or `chargesweep up`."
+            )
         able = {lane.id: takers(self._machines, lane) for lane in queued}
         if unfit := [
             no_fit(self._machines, lane, sweep.id) for lane in queued if not able[lane.id]
@@ -83,8 +83,7 @@ class Scene:
             return Wait(troubled)
         if own:
             return _suspension(own, self._held)
-        moved_at = max(lane.changed_at or sweep.created_at for lane in its_lanes)
-        if not fitting or sweep.now - moved_at < STILL_S:
+        if not fitting or moving:
             return Wait()
         return self._for_a_slot(sweep, queued, list(fitting.values()), sweep.now - moved_at)
 

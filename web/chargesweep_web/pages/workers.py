@@ -2,6 +2,7 @@
 
 from flask import Blueprint, render_template
 
+from chargesweep.store import health
 from chargesweep.store.admission import live_versions
 from chargesweep.store.caps import get_caps
 from chargesweep.store.fleet import list_workers
@@ -23,9 +24,11 @@ def index() -> str:
         if sweeps[status]
         for sweep in list_sweeps(database(), SweepFilter(status=status))[0]
     }
+    workers = list_workers(database())
     return render_template(
         "workers.html",
-        workers=list_workers(database()),
+        workers=workers,
+        unwritable=health.trouble(database(), thorough=not any(each.alive for each in workers)),
         queue=list(queue.values()),
         unlisted=sum(sweeps[status] for status in _WAITING) - len(queue),
         runs=runs,

@@ -4,6 +4,7 @@ import fcntl
 import json
 import os
 import secrets
+import sys
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import IO
@@ -24,8 +25,8 @@ class Record:
     socket_folder: str
     ready: bool = False
     queues: list[str] = field(default_factory=list)
-    processes: list[tuple[int, float]] = field(default_factory=list)
-    """Each with its start time, since process ids are used again."""
+    processes: list[tuple[int, float | str]] = field(default_factory=list)
+    """Each with its ``birth``, since process ids are used again."""
 
 
 class Home:
@@ -89,9 +90,23 @@ class Home:
         draft.replace(path)
 
 
-def still_running(pid: int, started: float) -> bool:
+def birth(pid: int) -> float | str:
+    """Tells a process from a later one with its id, however the clock has been set meanwhile.
+
+    On Linux, psutil's start time moves with the clock. The boot and the ticks since it do not.
+    """
+    if sys.platform != "linux":
+        return psutil.Process(pid).create_time()
+    boot = Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+    ticks = Path(f"/proc/{pid}/stat").read_bytes().rpartition(b")")[2].split()[19]
+    return f"{boot}+{ticks.decode()}"
+
+
+def still_running(pid: int, born: float | str) -> bool:
     try:
         process = psutil.Process(pid)
-        return abs(process.create_time() - started) < 2 and process.status() != psutil.STATUS_ZOMBIE
-    except psutil.Error:
+        now = birth(pid) if isinstance(born, str) else process.create_time()
+        same = now == born if isinstance(born, str) else abs(float(now) - born) < 2
+        return same and process.status() != psutil.STATUS_ZOMBIE
+    except (psutil.Error, OSError):
         return False

@@ -8,9 +8,8 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-import psutil
-
 from chargesweep.errors import ChargesweepError
+from chargesweep.services.local.home import birth
 from chargesweep.services.processes import die_with_parent, kill_group
 
 _STOP_S = 10
@@ -35,7 +34,7 @@ class Part:
             start_new_session=True,  # Ctrl-C reaches only us, and we stop the parts in order.
             preexec_fn=die_with_parent,
         )
-        self.identity = (self._process.pid, psutil.Process(self._process.pid).create_time())
+        self.identity = (self._process.pid, birth(self._process.pid))
         self._started = time.monotonic()
 
     @property
