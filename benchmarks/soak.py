@@ -169,7 +169,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.soak", description=__doc__)
     parser.add_argument("--runs", type=int, default=200_000)
     parser.add_argument("--seed", type=int, default=0, help="Of the faults' order and timing.")
-    parser.add_argument("--postgres", type=Path, help="The folder of initdb, if not the wheel's.")
+    parser.add_argument("--postgres", type=Path, help="The folder of another version's initdb.")
     parser.add_argument("--redis", help="The server's program, if not the wheel's Valkey.")
     given = parser.parse_args()
     with open_lab(given.postgres, broker_program=given.redis, lease_s=LEASE_S) as lab:
