@@ -29,6 +29,9 @@ class Stream(IntEnum):
     FADING = 7
     ROWS = 8
     PEOPLE = 9
+    PROBES = 10
+    READINGS = 11
+    STARTS = 12
 
 
 def stream(seed: int, repetition: int, purpose: Stream, part: int = 0) -> np.random.Generator:
