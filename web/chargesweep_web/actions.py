@@ -14,13 +14,14 @@ from chargesweep.errors import InputError, NotFoundError, UnavailableError, unkn
 from chargesweep.services.local.edits import current_offers
 from chargesweep.solving.registry import BUILT_IN
 from chargesweep.store import control as controls
-from chargesweep.store import fleet, submission
+from chargesweep.store import fleet, space, submission
 from chargesweep.store.admission import admit
 from chargesweep.store.blocks import load_results
 from chargesweep.store.progress import SweepSummary, get_sweep
 from chargesweep.sweeps.plan import Plan
 from chargesweep.sweeps.reach import reach_warnings
 from chargesweep.sweeps.spec import Name, Notes, Priority, Spec, Tags, explained, spec_from
+from chargesweep.sweeps.storage import storage_bytes, storage_warnings
 from chargesweep_web.context import broker, database, is_local, may_change, user
 
 if TYPE_CHECKING:
@@ -39,6 +40,8 @@ class Preview:
     points: int
     repetitions: int
     warnings: list[str]
+    storage_bytes: int = 0
+    """A rough estimate of the room that it takes in the database, if no run is reused."""
 
 
 class Changes(BaseModel):
@@ -54,15 +57,15 @@ class Changes(BaseModel):
 
 def preview(data: object) -> Preview:
     """Check a spec, given as a table, without storing it."""
-    plan, warnings = planned(spec_from(data))
+    plan, warnings, size = planned(spec_from(data))
     sizes = (plan.total, len(plan.algorithms), plan.points, plan.repetitions)
-    return Preview(*sizes, warnings)
+    return Preview(*sizes, warnings, size)
 
 
 def submit(data: object) -> tuple[SweepSummary, list[str]]:
     """The new sweep, and the warnings about its site and its workers."""
     spec = spec_from(data)
-    plan, warnings = planned(spec)
+    plan, warnings, _ = planned(spec)
     sweep_id = submission.submit(database(), spec, plan, user().id)
     wake_workers()
     return get_sweep(database(), sweep_id), warnings
@@ -100,6 +103,11 @@ def delete(sweep_id: int) -> None:
     controls.delete(database(), sweep_id)
 
 
+def drop_schedules(sweep_id: int) -> space.Dropped:
+    _check_owner(sweep_id)
+    return space.drop_schedules(database(), sweep_id)
+
+
 def load_view(
     sweep_id: int, query: Mapping[str, Sequence[str]]
 ) -> tuple[list["NamedResults"], View]:
@@ -118,8 +126,8 @@ def load_view(
         raise InputError(error.message, "overlay") from None
 
 
-def planned(spec: Spec) -> tuple[Plan, list[str]]:
-    """The plan and its warnings. In local mode, with the plug-ins as they are at this moment."""
+def planned(spec: Spec) -> tuple[Plan, list[str], int]:
+    """The plan, its warnings and its bytes. In local mode, with the plug-ins as they are now."""
     offers = current_offers(database()) if is_local() else []
     catalogue = fleet.catalogue(database())
     if offers:
@@ -132,7 +140,8 @@ def planned(spec: Spec) -> tuple[Plan, list[str]]:
             raise
         problems = dict.fromkeys(each for offer in offers for each in offer.problems)
         raise InputError(" ".join([error.message, *problems]), error.field) from None
-    return plan, [*reach_warnings(plan), *warnings]
+    size = storage_bytes(plan)
+    return plan, [*reach_warnings(plan), *warnings, *storage_warnings(plan, size)], size
 
 
 def check_admin(deed: str) -> None:

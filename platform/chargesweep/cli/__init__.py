@@ -27,12 +27,13 @@ COMMANDS = {
     "resume": ("sweeps", "Go on with a paused or cancelled sweep."),
     "cancel": ("sweeps", "Stop a sweep and keep its results."),
     "retry": ("sweeps", "Queue a sweep's failed runs again."),
+    "drop-schedules": ("sweeps", "Free the room of a sweep's schedules, and keep its numbers."),
     "export": ("export", "Write a sweep's runs, curves, figures or spec."),
     "web": ("services", "Serve a team's dashboard."),
     "worker": ("services", "Join a team's queue as a worker."),
     "workers": ("fleet", "List the workers, or drain one."),
     "caps": ("fleet", "Show or set the caps on time limits and on users' slots."),
-    "db": ("database", "Look after the database's schema."),
+    "db": ("database", "Look after the database's schema and size."),
     "user": ("users", "Manage a team's accounts and tokens."),
 }
 
@@ -45,7 +46,7 @@ class _Commands(click.Group):
         if cmd_name not in COMMANDS:
             raise unknown("command", cmd_name, COMMANDS)
         module = import_module(f"chargesweep.cli.{COMMANDS[cmd_name][0]}")
-        command: click.Command = getattr(module, f"{cmd_name}_command")
+        command: click.Command = getattr(module, f"{cmd_name.replace('-', '_')}_command")
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

@@ -100,6 +100,23 @@ retry_command.params += [
 ]
 
 
+@click.command("drop-schedules")
+@_ids_argument
+@_json_option
+def drop_schedules_command(ids: tuple[int, ...], as_json: bool) -> None:
+    """Drop sweeps' schedules for good. Their metrics, curves and tables stay."""
+    from chargesweep.sweeps.storage import size_text
+
+    with connected() as (client, _):
+        for each in ids:
+            done = client.drop_schedules(each)
+            size = size_text(done["bytes"])
+            text = f"Sweep {each}: dropped {done['schedules']:,} schedules, {size}."
+            if done["shared"]:
+                text += f" {done['shared']:,} stay, since other sweeps keep them."
+            click.echo(json.dumps(done) if as_json else text)
+
+
 def _warn_if_blocked(sweep: Sweep) -> None:
     if sweep["blocked"]:
         click.echo(plain(sweep["blocked"]), err=True)

@@ -96,7 +96,7 @@ class Client:
         self._transport.close()
 
     def preview(self, spec: SpecSource) -> dict[str, Any]:
-        """Check a spec. Gives its ``runs``, and ``warnings`` about sensors out of reach."""
+        """Check a spec. Gives its ``runs``, about its ``storage_bytes``, and ``warnings``."""
         return dict(self._transport.json("POST", "sweeps/preview", body=load_spec(spec).to_dict()))
 
     def submit(self, spec: SpecSource) -> Sweep:
@@ -243,6 +243,10 @@ class Client:
         """Queue its failed runs again, and on request those that met a limit."""
         also = {"timeouts": timeouts, "out_of_memory": out_of_memory}
         return cast(Sweep, self._transport.json("POST", f"{_path(sweep)}/retry", also))
+
+    def drop_schedules(self, sweep: SweepId) -> dict[str, int]:
+        """For good; its metrics stay. Gives the ``schedules`` and ``bytes`` that were dropped."""
+        return dict(self._transport.json("POST", f"{_path(sweep)}/drop-schedules", timeout_s=3600))
 
     def delete(self, sweep: SweepId) -> None:
         self._transport.json("DELETE", _path(sweep))

@@ -23,7 +23,8 @@ def reusable(
 
     An answer must have come within the time limit and from no more memory. A run that hit a limit
     counts only if that limit was at least as generous, and its machine was not to blame. A failure
-    never counts. A plan that asks for certain workers gets only their results.
+    never counts. A plan that asks for certain workers gets only their results, and one that keeps
+    schedules gets none whose schedule was not kept.
     """
     if not plan.reuse:
         return {}
@@ -32,6 +33,9 @@ def reusable(
         stored.status.in_([CODES[status] for status in ANSWERS]),
         sa.func.coalesce(stored.runtime_s, 0) <= plan.time_limit_s,
         stored.memory_limit_mb <= plan.memory_limit_mb,
+        sa.func.coalesce(sa.func.length(stored.schedule), 1) > 0
+        if plan.keep_schedules
+        else sa.true(),
     )
     too_slow = (stored.status == CODES[Status.TIMEOUT]) & (stored.time_limit_s >= plan.time_limit_s)
     too_large = sa.and_(

@@ -14,7 +14,7 @@ from chargesweep.store.database import Database
 from chargesweep.store.plans import is_sweep, no_sweep, plan_in
 from chargesweep.store.tables import POSITIONS, results, run_id, runs, runs_of, sweeps, workers
 from chargesweep.sweeps.metrics import METRICS
-from chargesweep.sweeps.outcomes import Run
+from chargesweep.sweeps.outcomes import NOT_KEPT, Run
 from chargesweep.sweeps.plan import Plan
 
 SORT_KEYS = ("position", "repetition", "point", "algorithm", "status", *METRICS)
@@ -54,6 +54,8 @@ class RunDetail:
     """Its earlier failures, the oldest first."""
     rivals: list[Run]
     """Every algorithm's run on this deployment, this one included."""
+    dropped: bool = False
+    """It had a schedule, which its sweep does not keep."""
 
 
 def all_runs(database: Database, sweep_id: int) -> Iterator[Run]:
@@ -118,8 +120,8 @@ def run_detail(database: Database, sweep_id: int, position: int) -> RunDetail:
             .order_by(results.c.id)
         )
         history = [_run(row, waiting) for row in earlier]
-    schedule = None if stored is None else Schedule.from_bytes(stored)
-    return RunDetail(rivals[column], schedule, history, rivals)
+    schedule = Schedule.from_bytes(stored) if stored else None
+    return RunDetail(rivals[column], schedule, history, rivals, stored == NOT_KEPT)
 
 
 def _state(connection: sa.Connection, sweep_id: int) -> tuple[int, Status]:

@@ -214,7 +214,8 @@ batches = sa.Table(
     sa.Column("suspended_at", sa.Double),
 )
 
-# Only ``void`` ever changes. Sweeps share these by key; ``origin`` is the run that computed one.
+# Sweeps share these by key; ``origin`` is the run that computed one. Only ``void`` ever changes,
+# and ``schedule`` when it is dropped.
 results = sa.Table(
     "results",
     metadata,

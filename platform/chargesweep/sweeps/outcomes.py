@@ -14,6 +14,8 @@ from chargesweep.sweeps.plan import Plan
 Values = tuple[float | None, ...]
 """One for each of METRICS, in that order."""
 NO_VALUES: Values = (None,) * len(METRICS)
+NOT_KEPT = b""
+"""Stored in place of a schedule that was found and verified, but that no sweep keeps."""
 
 
 class Outcome(NamedTuple):

@@ -74,6 +74,7 @@ class Plan:
     model_version: int = MODEL_VERSION
     worker_tag: str = ""
     cpu_model: str = ""
+    keep_schedules: bool = True
 
     @cached_property
     def points(self) -> int:

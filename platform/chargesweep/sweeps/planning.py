@@ -57,6 +57,7 @@ def plan_of(spec: Spec, catalogue: Catalogue) -> Plan:
         site_data=site_data(site),
         worker_tag=spec.worker_tag,
         cpu_model=spec.cpu_model,
+        keep_schedules=spec.keep_schedules,
     )
     check_effects(plan, [name for name in (*fixed, *axes) if name in parameters])
     return plan

@@ -8,7 +8,7 @@ from chargesweep.model.schedule import Schedule
 from chargesweep.solving.base import Scheduler
 from chargesweep.solving.solve import solve_resolved
 from chargesweep.sweeps.metrics import METRICS
-from chargesweep.sweeps.outcomes import Outcome
+from chargesweep.sweeps.outcomes import NOT_KEPT, Outcome
 from chargesweep.sweeps.plan import Plan
 
 _REASON_LENGTH = 2_000
@@ -34,7 +34,7 @@ def run_one(plan: Plan, position: int, scheduler: Scheduler) -> Outcome:
         result.status,
         storable(result.reason),
         tuple(map(measured.get, METRICS)),
-        None if schedule is None else schedule.to_bytes(),
+        None if schedule is None else schedule.to_bytes() if plan.keep_schedules else NOT_KEPT,
     )
 
 

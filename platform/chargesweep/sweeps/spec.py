@@ -72,6 +72,9 @@ class Spec(BaseModel):
     )
     priority: Priority = Field(0, description="Higher goes first among one user's sweeps")
     reuse: bool = Field(True, description="Reuse stored runs; turn it off to time them afresh")
+    keep_schedules: bool = Field(
+        True, description="Store each run's schedule; curves and tables need none"
+    )
     notes: Notes = Field("", description="Notes")
     tags: Tags = Field([], description="Tags")
     fixed: dict[str, Any] = Field({}, description="One value for each named parameter or option")

@@ -46,9 +46,27 @@ def test_a_preview_counts_and_warns_but_stores_nothing(api):
     spec = {"algorithms": ["random", "weight-greedy"], "repetitions": 3, "site": site}
     preview = api.post(f"{SWEEPS}/preview", json=spec).json
     assert preview["runs"] == 6
+    assert 6 * 300 < preview["storage_bytes"] < 6 * 1000
     assert "(900, 0)" in preview["warnings"][0]
     assert api.get(SWEEPS).json == {"sweeps": [], "total": 0}
     assert api.post(SWEEPS, json=spec).json["warnings"] == preview["warnings"]
+
+
+def test_a_run_whose_schedule_was_dropped_keeps_its_numbers_and_says_so(api, store):
+    api.post(SWEEPS, json=SPEC)
+    work(store)
+    run, before = f"{SWEEPS}/1/runs/0", api.get(f"{SWEEPS}/1/runs.csv").text
+    periods = sum(step["repeat"] for step in api.get(run).json["schedule"])
+    assert api.post(f"{SWEEPS}/1/drop-schedules").json["schedules"] == 4
+    assert api.get(f"{SWEEPS}/1/runs.csv").text == before
+    assert api.get(run).json["schedule"] is None
+    for part in ("result.json", "timeline", "field?period=1"):
+        refusal = api.get(f"{run}/{part}")
+        assert (refusal.status_code, "not kept" in refusal.json["message"]) == (409, True)
+    page = api.get("/sweeps/1/runs/0").text
+    assert f'id="periods">{periods}<' in page
+    assert 'id="dropped"' in page
+    assert api.post(f"{SWEEPS}/9/drop-schedules").status_code == 404
 
 
 def test_bad_bodies_are_refused_with_their_field(api):

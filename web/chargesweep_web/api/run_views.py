@@ -22,6 +22,10 @@ from chargesweep_web.context import database
 blueprint = Blueprint("run_views", __name__)
 _RUN = "/sweeps/<int:sweep_id>/runs/<int:position>"
 _JSON = "application/json"
+_NOT_KEPT = (
+    "The run's schedule was verified but not kept. Solve its instance.json, or submit the spec "
+    "again with keep_schedules = true."
+)
 
 
 class Window(Query):
@@ -69,6 +73,8 @@ def field(sweep_id: int, position: int, query: Window) -> PowerField:
         now = moment(instance, schedule, period)
         phases = np.array(now.phases, float)
     elif query.period:
+        if detail.dropped:
+            raise ConflictError(_NOT_KEPT)
         raise InputError(f"the run has no periods: it is {detail.run.status}.", "period")
     edges = query.model_dump(include=set(Box._fields), exclude_none=True)
     box = whole_box(instance)._replace(**edges)
@@ -96,6 +102,8 @@ def instance_file(sweep_id: int, position: int) -> Response:
 def result_file(sweep_id: int, position: int) -> Response:
     """A run's outcome and schedule, as a file for `chargesweep verify`."""
     plan, detail = _load(sweep_id, position)
+    if detail.dropped:
+        raise ConflictError(_NOT_KEPT)
     run, metrics = detail.run, detail.run.metrics
     bound = metrics["lower_bound"]
     result = Result(
@@ -114,6 +122,8 @@ def _load(sweep_id: int, position: int) -> tuple[Plan, RunDetail]:
 
 
 def _schedule(detail: RunDetail) -> Schedule:
+    if detail.dropped:
+        raise ConflictError(_NOT_KEPT)
     if detail.schedule is None:
         raise ConflictError(f"The run has no schedule: it is {detail.run.status}.")
     return detail.schedule

@@ -14,6 +14,7 @@ from chargesweep.store.progress import (
     get_sweep,
     list_sweeps,
 )
+from chargesweep.store.space import Dropped
 from chargesweep.sweeps.spec import Spec
 from chargesweep_web import actions
 from chargesweep_web.api.endpoints import Query, download, endpoint
@@ -80,7 +81,7 @@ def submit(data: object) -> SubmittedSweep:
 
 @endpoint(blueprint, "POST", "/sweeps/preview", body=Spec)
 def preview(data: object) -> actions.Preview:
-    """Check a spec and count its runs, without storing it."""
+    """Check a spec, count its runs and estimate its storage, without storing it."""
     return actions.preview(data)
 
 
@@ -127,6 +128,15 @@ def retry(sweep_id: int, query: Retried | None = None) -> SweepSummary:
     Runs that met a limit are taken on request, and their stored results are never reused.
     """
     return actions.control(sweep_id, "retry", **dict(query or ()))
+
+
+@endpoint(blueprint, "POST", "/sweeps/<int:sweep_id>/drop-schedules")
+def drop_schedules(sweep_id: int) -> Dropped:
+    """Drop a sweep's schedules for good, and store no more. Its metrics stay.
+
+    A schedule stays while another sweep that shares it keeps its own.
+    """
+    return actions.drop_schedules(sweep_id)
 
 
 @endpoint(blueprint, "GET", "/sweeps/<int:sweep_id>/spec", produces=["application/json"])

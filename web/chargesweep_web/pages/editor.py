@@ -27,6 +27,7 @@ class Check:
     spec: Spec | None = None
     plan: Plan | None = None
     warnings: list[str] = field(default_factory=list)
+    storage_bytes: int = 0
 
     @property
     def settled(self) -> dict[str, str]:
@@ -60,7 +61,7 @@ class Editor:
             table = self._table(found)
             if not found.problems:
                 spec = spec_from(table)
-                found.plan, found.warnings = actions.planned(spec)
+                found.plan, found.warnings, found.storage_bytes = actions.planned(spec)
                 found.spec = spec
         except InputError as error:
             about_site = error.field.startswith("site") and found.site is NO_SITE

@@ -13,6 +13,7 @@ from markupsafe import Markup, escape
 from chargesweep.analysis.notes import counted, outcomes_text, settings
 from chargesweep.analysis.styles import DASHES
 from chargesweep.sweeps.planning import shown_value
+from chargesweep.sweeps.storage import size_text
 
 _UNITS = (("d", 86_400), ("h", 3_600), ("min", 60), ("s", 1))
 _TOML_LIST = re.compile(r"^(\w+ = \[)\n((?: {4}.*,\n)+)\]$", re.MULTILINE)
@@ -95,6 +96,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "interval": interval,
     "p_value": p_value,
     "duration": duration,
+    "size": size_text,
     "ago": ago,
     "with_code": with_code,
     "outcomes": outcomes_text,

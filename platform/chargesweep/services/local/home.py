@@ -102,11 +102,11 @@ def birth(pid: int) -> float | str:
     return f"{boot}+{ticks.decode()}"
 
 
-def still_running(pid: int, born: float | str) -> bool:
+def still_running(pid: int, started: float | str) -> bool:
     try:
         process = psutil.Process(pid)
-        now = birth(pid) if isinstance(born, str) else process.create_time()
-        same = now == born if isinstance(born, str) else abs(float(now) - born) < 2
+        now = birth(pid) if isinstance(started, str) else process.create_time()
+        same = now == started if isinstance(started, str) else abs(float(now) - started) < 2
         return same and process.status() != psutil.STATUS_ZOMBIE
     except (psutil.Error, OSError):
         return False

@@ -26,6 +26,11 @@ async function save(form) {
   form.closest("dialog").close();
 }
 
+async function drop(form) {
+  await request(`${api}/drop-schedules`, { method: "POST" });
+  form.closest("dialog").close();
+}
+
 async function remove() {
   stop();
   await request(api, { method: "DELETE" });
@@ -34,7 +39,7 @@ async function remove() {
 
 document.addEventListener("submit", async (event) => {
   const form = event.target;
-  const send = { "edit-form": save, "delete-form": remove }[form.id];
+  const send = { "edit-form": save, "drop-form": drop, "delete-form": remove }[form.id];
   if (!send) return;
   event.preventDefault();
   const shown = form.querySelector("form-problem");
