@@ -74,6 +74,8 @@ services:
     command: [chargesweep, worker, --concurrency, "${WORKER_CONCURRENCY:-1}"]
     environment: *servers
     volumes: ["kernels:/home/chargesweep/.cache"]
+    deploy:
+      replicas: ${WORKERS:-1}
     stop_grace_period: 20s
     depends_on: *after-migration
     healthcheck:

@@ -52,6 +52,21 @@ def test_only_the_web_port_is_published_unless_asked(services, tmp_path):
     assert opened.stdout.count("127.0.0.2") == 2
 
 
+def test_the_env_file_keeps_both_the_workers_and_the_open_ports(tmp_path):
+    """So that an upgrade's plain `up` drops neither."""
+    for name in ("docker-compose.yml", "docker"):
+        (tmp_path / name).symlink_to(ROOT / name)
+    page = (ROOT / "docs/team/add-a-machine.md").read_text()
+    lines = [line for line in page.splitlines() if line.startswith(("LAB_", "COMPOSE_"))]
+    lines += [f"{name}={value}" for name, value in SECRETS.items()]
+    (tmp_path / ".env").write_text((ROOT / "docker/env.example").read_text() + "\n".join(lines))
+    command = [program("docker-compose", "install it"), "config"]
+    env = {"PATH": os.defpath, "HOME": str(tmp_path)}
+    services = yaml.safe_load(subprocess.check_output(command, cwd=tmp_path, env=env))["services"]
+    assert services["worker"]["deploy"]["replicas"] == 4
+    assert "192.168.1.10" in str(services["postgres"]["ports"])
+
+
 def test_its_commands_make_a_working_installation(services, tmp_path):
     program("redis-server", "install Debian's redis-server package")
     with ExitStack() as cleanup:
