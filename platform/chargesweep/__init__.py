@@ -12,6 +12,7 @@ from chargesweep.version import __version__
 if TYPE_CHECKING:
     from chargesweep.client.api import Client
     from chargesweep.errors import ChargesweepError, Declined, InputError, Stalled
+    from chargesweep.files.channels import read_channel
     from chargesweep.files.harvesters import read_harvester
     from chargesweep.files.instances import read_instance
     from chargesweep.files.positions import read_positions
@@ -45,6 +46,7 @@ __all__ = [
     "Stalled",
     "__version__",
     "generate",
+    "read_channel",
     "read_harvester",
     "read_instance",
     "read_positions",
@@ -69,6 +71,7 @@ _MODULES = {
     "Schedule": "model.schedule",
     "Stalled": "solving.base",
     "generate": "model.deployments",
+    "read_channel": "files.channels",
     "read_harvester": "files.harvesters",
     "read_instance": "files.instances",
     "read_positions": "files.positions",

@@ -6,7 +6,7 @@ import click
 
 from chargesweep.cli.options import columns_option, scale_option
 from chargesweep.files.formats.headings import AXES
-from chargesweep.files.positions import ROLES, read_positions
+from chargesweep.files.positions import EVERY_ROLE, read_positions
 from chargesweep.model.nodes import Role
 
 
@@ -14,7 +14,7 @@ from chargesweep.model.nodes import Role
 @click.argument("file", type=click.Path(path_type=Path, readable=False))
 @columns_option
 @scale_option
-@click.option("--role", type=click.Choice(ROLES), help="Only these, from a file that has both.")
+@click.option("--role", type=click.Choice(EVERY_ROLE), help="Only these, from a file with roles.")
 def positions_command(file: Path, columns: str | None, scale: float, role: Role | None) -> None:
     """Print the points in FILE as CSV, in metres.
 

@@ -9,6 +9,7 @@ from queue import SimpleQueue
 from threading import Event, Semaphore
 from typing import Any, Literal
 
+from chargesweep.files.formats.cells import inert
 from chargesweep.model.parameters import Value
 
 Kind = Literal["text", "whole", "number", "boolean", "time"]
@@ -39,9 +40,7 @@ def iso_time(time: datetime) -> str:
 
 
 def _csv_text(text: str) -> str:
-    """Text that a spreadsheet would run gets a leading apostrophe."""
-    if text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@")):
-        text = f"'{text}"
+    text = inert(text)
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 

@@ -11,9 +11,10 @@ from chargesweep.files.formats import advice
 from chargesweep.files.formats.cells import is_blank, is_number
 from chargesweep.files.formats.headings import AXES, Heading, heading, role_named
 from chargesweep.files.formats.tables import Table
-from chargesweep.model.nodes import HARDWARE
+from chargesweep.files.formats.text import notices
+from chargesweep.model.nodes import ANTENNA_COLUMNS, COLUMNS
 
-FIELDS = (*AXES, "lat", "lon", "id", "role", *HARDWARE)
+FIELDS = (*AXES, "lat", "lon", "id", "role", *COLUMNS)
 _PLACING = (*AXES, "lat", "lon")
 _SKIP = ("", "-", "_", "skip", "ignore")
 
@@ -81,6 +82,9 @@ def _from_header(table: Table, settled: dict[str, Column | None]) -> dict[str, C
             fits.setdefault(meant.field, []).append((meant.rank, index))
     for field, ranked in fits.items():
         (rank, index), *others = sorted(ranked)
+        if others and others[0][0] == rank and field in ANTENNA_COLUMNS:
+            notices.warning("Several columns may be %s, and none was read.", field)
+            continue
         if others and others[0][0] == rank and field not in ("id", "unit"):
             raise InputError(
                 f"both {table.label(index)} and {table.label(others[0][1])} may be {field}. "

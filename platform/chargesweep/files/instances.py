@@ -14,7 +14,7 @@ from chargesweep.files.formats.documents import parse_document
 from chargesweep.files.formats.text import FilePath, naming, read_bytes
 from chargesweep.limits import MAX_CHARGERS, MAX_SENSORS
 from chargesweep.model.arrays import Complexes, frozen_floats
-from chargesweep.model.channel.given import Channel
+from chargesweep.model.channel.given import IDS, Channel
 from chargesweep.model.harvester import Harvester
 from chargesweep.model.instance import Instance
 from chargesweep.model.nodes import ANTENNA_COLUMNS, COLUMNS, Nodes, Role, as_nodes
@@ -90,12 +90,13 @@ def _points(value: object, role: Role) -> list[list[float]]:
 
 def channel_from(value: object) -> Channel:
     """The inverse of ``Channel.to_dict``."""
-    table = _table(value, "channel", _PARTS, ("uncertainty",))
+    table = _table(value, "channel", _PARTS, ("uncertainty", *IDS))
     try:
         spread = table.get("uncertainty")
         if spread is not None:
             spread = _complex(_table(spread, "uncertainty", _PARTS), "uncertainty.")
-        return Channel(_complex(table, ""), spread)
+        ids = {name: _ids(table[name]) for name in IDS if table.get(name) is not None}
+        return Channel(_complex(table, ""), spread, **ids)
     except InputError as error:
         raise error.within("channel") from None
 

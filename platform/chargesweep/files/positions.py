@@ -1,6 +1,7 @@
 """Reads chargers and sensors from a position file of any format."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -26,9 +27,12 @@ from chargesweep.files.formats.tables import MAX_POINTS, TOO_MANY, Table
 from chargesweep.files.formats.text import FilePath, notices, read_bytes
 from chargesweep.files.guesses import likeliest_items
 from chargesweep.files.quantities import decimal_mark, hardware_in, points_in
-from chargesweep.model.nodes import HARDWARE, Nodes, Role
+from chargesweep.model.nodes import ANTENNA_COLUMNS, COLUMNS, Nodes, Role
 
 ROLES: tuple[Role, ...] = ("chargers", "sensors")
+"""Those that every instance has."""
+EVERY_ROLE: tuple[Role, ...] = (*ROLES, "people")
+_PEOPLE = re.compile(r"(?<![a-z])(?:people|persons?)(?![a-z])")
 
 
 def read_positions(
@@ -51,8 +55,8 @@ def parse_positions(
     scale: float = 1.0,
 ) -> Nodes:
     """``read_positions`` for an upload. The name is only for messages and for its ending."""
-    if role is not None and role not in ROLES:
-        raise unknown("role", str(role), ROLES)
+    if role is not None and role not in EVERY_ROLE:
+        raise unknown("role", str(role), EVERY_ROLE)
     if not 0 < scale < math.inf:
         raise InputError(f"must be a number above 0, not {scale}.", "scale")
     choice = parse_choice(columns)
@@ -95,7 +99,9 @@ def _tables(data: bytes, name: str, choice: Choice) -> list[Table]:
 
 def _role_of(table: Table) -> Role | None:
     """The role that the name of a sheet or list gives to all its rows."""
-    named = [role for role in ROLES if role[:-1] in table.name.rpartition(".")[2].lower()]
+    own = table.name.rpartition(".")[2].lower()
+    named = [role for role in ROLES if role[:-1] in own]
+    named = ["people"] if not named and _PEOPLE.search(own) else named
     columned = any(heading(name).field == "role" for name in table.header if "role" in name.lower())
     return named[0] if len(named) == 1 and not columned else None
 
@@ -113,6 +119,8 @@ def _chosen(tables: list[Table], choice: Choice, role: Role | None) -> list[Tabl
     likely = (
         named or [table for table in tables if not 4 < table.width == len(table.rows)] or tables
     )
+    if role != "people":
+        likely = [table for table in likely if _role_of(table) != "people"] or likely
     roles = [_role_of(table) for table in likely]
     names = ", ".join(map(quoted, names_of(tables)[:12]))
     [example] = names_of([likely[roles.index(role) if role and role in roles else 0]])
@@ -136,8 +144,8 @@ def _roles(table: Table, column: Column) -> list[Role]:
         if role is None:
             raise InputError(
                 f"{row.place}: {table.label(column.index)} has "
-                f"{quoted(as_text(row.cell(column.index)))}, not charger or sensor. Correct or "
-                f"delete the row, or pass {advice.columns('role=-')} to read every row."
+                f"{quoted(as_text(row.cell(column.index)))}, not charger or sensor, nor person. "
+                f"Correct or delete the row, or pass {advice.columns('role=-')} to read every row."
             )
         roles.append(role)
     return roles
@@ -166,7 +174,7 @@ def _read(
 ) -> Nodes:
     numeric = [column.index for field, column in columns.items() if field not in ("id", "role")]
     mark = decimal_mark(table, numeric, choice.mark)
-    fitting = [field for field in HARDWARE if field in columns and role in (None, HARDWARE[field])]
+    fitting = [field for field in COLUMNS if field in columns and role in (None, COLUMNS[field])]
     if "role" in columns and role is not None:
         roles = _roles(table, columns["role"])
         if role not in roles:
@@ -175,20 +183,29 @@ def _read(
         table = replace(table, rows=rows)
     elif "role" in columns:
         present = set(map(role_named, table.column(columns["role"].index)))
-        fitting = [field for field in fitting if present == {HARDWARE[field]}]
+        fitting = [field for field in fitting if present == {COLUMNS[field]}]
     points = points_in(table, columns, choice, mark, scale)
     hardware: dict[str, Any] = {}
     for field in fitting:
         try:
             hardware[field] = hardware_in(table, field, columns[field], mark)
         except InputError as error:
-            if role is not None:
+            # Only a stated unit shows that a column such as "tilt" is meant for the antenna.
+            if role is not None and (field not in ANTENNA_COLUMNS or columns[field].unit):
                 raise
             notices.warning("%s was not read: %s", field, error)
     if not choice.items:
         _note_unused_hardware(table, columns)
     ids = [as_text(cell) for cell in table.column(columns["id"].index)] if "id" in columns else []
-    return Nodes(points, ids if any(ids) else None, **hardware)
+    eirp = hardware.get("power_w") is not None and _is_eirp(table, columns["power_w"], choice)
+    return Nodes(points, ids if any(ids) else None, **hardware, eirp=eirp)
+
+
+def _is_eirp(table: Table, column: Column, choice: Choice) -> bool:
+    """What the user called the column counts before its heading."""
+    typed = [item.partition("=")[0] for item in choice.items]
+    names = [name for name in typed if heading(name).field == "power_w"]
+    return any("eirp" in name.lower() for name in names or table.header[column.index :][:1])
 
 
 def _note_unused_hardware(table: Table, columns: Mapping[str, Column]) -> None:

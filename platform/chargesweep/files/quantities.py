@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from decimal import Decimal
 
 import numpy as np
@@ -140,6 +141,8 @@ def hardware_in(table: Table, field: str, column: Column, mark: Mark) -> Floats 
     cells = table.column(column.index)
     if all(map(is_blank, cells)) or not (column.unit or any(map(is_number, cells))):
         return None
+    if field.endswith("_deg"):
+        return _angles_in(table, field, column, mark)
     units = WATTS | {"dbm": 1.0} if field == "power_w" else MILLIJOULES
     if column.unit not in units:
         raise InputError(
@@ -158,6 +161,28 @@ def hardware_in(table: Table, field: str, column: Column, mark: Mark) -> Floats 
             f"from {low:g} to 1e9."
         )
     return values
+
+
+def _angles_in(table: Table, field: str, column: Column, mark: Mark) -> Floats:
+    """A blank cell is NaN, which leaves that charger to the physics' aim."""
+    filled = [not is_blank(cell) for cell in table.column(column.index)]
+    rows = [row for row, used in zip(table.rows, filled, strict=True) if used]
+    given = values_in(replace(table, rows=rows), column.index, mark, optional=field)
+    if column.unit not in ("", "deg", "rad"):
+        raise InputError(f"{table.label(column.index)} must be in deg or rad.")
+    if not column.unit and np.abs(given).max() < 6.3 and np.any(given % 0.5):
+        name = f"{field.removesuffix('_deg')}_rad={column.index + 1}"
+        notices.warning(
+            "%s was read as degrees. If it is in radians, pass %s.",
+            *(table.label(column.index), advice.columns(name)),
+        )
+    angles, most = np.full(len(filled), np.nan), 90 if field == "tilt_deg" else 360
+    angles[filled] = np.degrees(given) if column.unit == "rad" else given
+    for at in np.flatnonzero(np.abs(angles) > most + 0.01).tolist():
+        raise InputError(
+            f"{table.rows[at].place}: {field} is {angles[at]:g}, but must be within ±{most}."
+        )
+    return angles.clip(-most, most)
 
 
 def _check_units(

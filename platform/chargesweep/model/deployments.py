@@ -87,6 +87,18 @@ def instance_of(
     )
 
 
+def with_people(instance: Instance, count: int) -> Instance:
+    """With generated people, over the box that holds its sensors and chargers."""
+    if instance.channel is not None:
+        raise InputError(NO_FIELD_FOR_PEOPLE, "people")
+    chargers, sensors = instance.chargers, instance.sensors
+    site = Site(sensors=Nodes(np.concatenate([chargers[:, :2], sensors[:, :2]])))
+    people = _people(Deployment(people=count), instance.draw, chargers, site).points
+    if sensors.shape[1] == 3:
+        people = np.column_stack([people, np.full(count, np.median(sensors[:, 2]))])
+    return instance.changed(people=people)
+
+
 def _people(deployment: Deployment, draw: Draw, chargers: Floats, site: Site) -> Nodes:
     """Uniform over the field. More people keep the earlier ones."""
     low, size = field_box(deployment, site)

@@ -73,7 +73,7 @@ class Instance:
         if channel is not None:
             try:
                 channel = channel if isinstance(channel, Channel) else Channel(channel)
-                charger_nodes, sensor_nodes = channel.nodes(charger_nodes, sensor_nodes)
+                channel, charger_nodes, sensor_nodes = channel.matched(charger_nodes, sensor_nodes)
             except InputError as error:
                 raise error.within("channel") from None
         vars(self).update(
@@ -242,7 +242,8 @@ class Instance:
                 "it needs the field away from the sensors, which a given channel does not have. "
                 "Use a modelled channel."
             )
-        return Scene.of(self.physics, self.charger_nodes, self.sensor_nodes, self.draw)
+        physics, nodes = self.physics, (self.charger_nodes, self.sensor_nodes)
+        return Scene.of(physics, physics.wavelength_m, *nodes, self.draw)
 
     def channel_matrix(self) -> Complexes:
         """h[sensor, charger], given or modelled, before ``in-range`` drops any of it."""

@@ -1,5 +1,6 @@
 """Replays a schedule in plain NumPy. It shares no code with the schedulers' kernels."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -168,3 +169,9 @@ def name_sensors(sensors: Nodes, indices: Ints, most: int = 5) -> str:
     names = ", ".join(sensors.name(int(index)) for index in indices[:most])
     more = f" and {len(indices) - most:,} more" if len(indices) > most else ""
     return f"sensor{'s' if len(indices) > 1 else ''} {names}{more}"
+
+
+def as_percent(share: float, up: bool = False) -> str:
+    """Rounded down, so that 100% means all. An upper bound is rounded ``up``, so that it holds."""
+    rounded = math.ceil(share * 1e4 - 1e-9) if up else math.floor(share * 1e4 + 1e-9)
+    return f"{rounded / 100:.2f}%"

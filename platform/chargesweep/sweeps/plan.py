@@ -129,6 +129,15 @@ class Plan:
         """Those that its runs can have."""
         return {name: each for name, each in METRICS.items() if all(map(self.sets, each.needs))}
 
+    @cached_property
+    def main_metric(self) -> str:
+        """What the schedulers are judged by, and so what the sweep's curves open on."""
+        if self.sets("deadline_periods"):
+            return (
+                f"{self.base.get('objective') or self.axes.get('objective', ['energy'])[0]}_share"
+            )
+        return "periods"
+
     def to_json(self) -> str:
         return json.dumps(asdict(self))
 

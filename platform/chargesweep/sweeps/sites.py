@@ -1,6 +1,7 @@
 """A spec's ``[site]``: real points and hardware in place of generated ones."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,12 @@ def site_from(data: Mapping[str, Any]) -> Site:
             nodes_from(data["people"], "people") if "people" in data else None,
         )
         if site.channel is not None:
-            Instance(site.chargers, site.sensors, channel=site.channel, people=site.people)
+            whole = Instance(site.chargers, site.sensors, channel=site.channel, people=site.people)
+            chargers, sensors = (
+                nodes if nodes.to_dict() else None
+                for nodes in (whole.charger_nodes, whole.sensor_nodes)
+            )
+            site = replace(site, chargers=chargers, sensors=sensors, channel=whole.channel)
         for role, nodes in (("chargers", site.chargers), ("sensors", site.sensors)):
             if nodes and not nodes.placed and site.channel is None:
                 raise InputError("have no positions. Give them, or give a channel.", role)

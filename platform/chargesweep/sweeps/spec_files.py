@@ -6,13 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from chargesweep.errors import InputError, unknown
+from chargesweep.files.channels import read_channel
 from chargesweep.files.choice import shared_origin
 from chargesweep.files.formats.advice import advising
 from chargesweep.files.formats.documents import parse_document
 from chargesweep.files.formats.text import read_bytes
 from chargesweep.files.harvesters import read_harvester
-from chargesweep.files.positions import read_positions
-from chargesweep.model.nodes import Role
+from chargesweep.files.instances import nodes_from
+from chargesweep.files.positions import EVERY_ROLE, ROLES, read_positions
+from chargesweep.model.channel.given import Channel
 from chargesweep.model.parameters import Parameter
 from chargesweep.sweeps.spec import Spec, spec_from
 
@@ -63,16 +65,19 @@ def _with_points(data: Mapping[str, Any], folder: Path) -> Spec:
     spec = spec_from(data)
     site = dict(spec.site)
     origin = shared_origin([str(v.get("columns")) for v in site.values() if isinstance(v, Mapping)])
-    for name, value in site.items():
+    for name in sorted(site, key="channel".__eq__):  # The channel is fitted to the positions.
         try:
             with advising(prefix=None, origin=origin):
-                site[name] = _part(name, value, folder)
+                site[name] = _part(name, site, folder)
         except InputError as error:
             raise error.within(f"site.{name}") from None
     return spec_from({**data, "site": site}) if site else spec
 
 
-def _part(name: str, value: Any, folder: Path) -> Any:
+def _part(name: str, site: Mapping[str, Any], folder: Path) -> Any:
+    value = site[name]
+    if name == "channel" and (hasattr(value, "tolist") or isinstance(value, list)):
+        return Channel(value).to_dict()
     if hasattr(value, "tolist"):
         return value.tolist()
     if hasattr(value, "to_dict"):
@@ -81,7 +86,7 @@ def _part(name: str, value: Any, folder: Path) -> Any:
         value = {"file": str(value)}
     if not (isinstance(value, Mapping) and "file" in value):
         return value
-    keys = ["file", "columns"] if name == "harvester" else list(_FILE_KEYS)
+    keys = ["file", "columns"] if name in ("harvester", "channel") else list(_FILE_KEYS)
     for key in value:
         if key not in keys:
             raise unknown("key", key, keys)
@@ -89,6 +94,9 @@ def _part(name: str, value: Any, folder: Path) -> Any:
     path = folder / Path(value["file"].replace("\\", "/")).expanduser()
     if name == "harvester":
         return read_harvester(path, columns=value.get("columns")).to_dict()
-    role: Role = "chargers" if name == "chargers" else "sensors"
+    if name == "channel":
+        nodes = {role: nodes_from(site[role], role) for role in ROLES if role in site}
+        return read_channel(path, columns=value.get("columns"), **nodes).to_dict()
+    role = next((each for each in EVERY_ROLE if each == name), None)
     columns, scale = value.get("columns"), value.get("scale", 1.0)
     return read_positions(path, role=role, columns=columns, scale=scale).to_dict()

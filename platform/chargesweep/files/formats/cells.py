@@ -99,3 +99,9 @@ def as_text(cell: object) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return f"{cell:.0f}"
     return "" if cell is None else unicodedata.normalize("NFC", str(cell)).replace("\0", "").strip()
+
+
+def inert(text: str) -> str:
+    """Text that a spreadsheet would run gets a leading apostrophe."""
+    runs = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{text}" if runs else text

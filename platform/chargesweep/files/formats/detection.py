@@ -47,14 +47,14 @@ def tables_in(data: bytes, name: str, source: str | None = None, skip: int = 0) 
 
 def document_in(data: bytes, name: str) -> Any:
     """The content of a JSON, YAML or TOML file; None for any other format."""
-    return None if _binary_kind(data, name) else _document(decode(data, name), _ending(name))
+    return None if binary_kind(data, name) else _document(decode(data, name), _ending(name))
 
 
 def _ending(name: str) -> str:
     return PurePath(name).suffix.lower()
 
 
-def _binary_kind(data: bytes, name: str) -> Literal["xlsx", "mat", "numpy"] | None:
+def binary_kind(data: bytes, name: str) -> Literal["xlsx", "mat", "numpy"] | None:
     for start, refusal in _NOT_READ.items():
         if data.startswith(start):
             raise InputError(refusal)
@@ -68,7 +68,7 @@ def _binary_kind(data: bytes, name: str) -> Literal["xlsx", "mat", "numpy"] | No
 
 
 def _tables(data: bytes, name: str, source: str | None, skip: int) -> list[Table]:
-    kind = _binary_kind(data, name)
+    kind = binary_kind(data, name)
     if kind == "xlsx":
         from chargesweep.files.formats.workbooks import workbook_tables
 

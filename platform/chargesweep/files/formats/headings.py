@@ -12,7 +12,7 @@ AXES = ("x", "y", "z")
 METRES = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 1e-3, "km": 1e3, "ft": 0.3048, "in": 0.0254}
 MILLIJOULES = {"mj": 1.0, "uj": 1e-3, "j": 1e3, "kj": 1e6, "uwh": 3.6, "mwh": 3.6e3, "wh": 3.6e6}
 WATTS = {"w": 1.0, "mw": 1e-3, "uw": 1e-6, "kw": 1e3}
-UNITS = {*METRES, *MILLIJOULES, *WATTS, "dbm", "deg", "%", "px", "mah", "yd", "um", "mi"}
+UNITS = {*METRES, *MILLIJOULES, *WATTS, "dbm", "deg", "rad", "%", "px", "mah", "yd", "um", "mi"}
 
 _SPELLINGS = {
     "m": "meter meters metre metres",
@@ -24,6 +24,7 @@ _SPELLINGS = {
     "w": "watt watts",
     "j": "joule joules",
     "deg": "degree degrees °",
+    "rad": "radian radians",
     "%": "percent pct",
     "px": "pixel pixels",
 }
@@ -41,6 +42,8 @@ _NAMES = {
     "initial_mj": "initial|initialcharge|initialenergy|start|startcharge|startingcharge"
     "|startenergy|startingenergy|initcharge|initenergy charge|residualenergy",
     "power_w": "power|txpower|transmitpower|transmissionpower|eirp",
+    "azimuth_deg": "azimuth|az|azimuthangle|antennaazimuth",
+    "tilt_deg": "tilt|downtilt|tiltangle|antennatilt",
     "unit": "unit|units",
 }
 _FIELD_OF = {
@@ -56,6 +59,7 @@ _JOINED = re.compile(f"(?:{_PLACE}|{_OWNER})?(x|y|z|id|name|type)(?:{_PLACE})?")
 _ROLE_WORDS: dict[Role, str] = {
     "chargers": "charger|c|tx|transmitter|reader|powerbeacon",
     "sensors": "sensor|s|rx|receiver|node|sensornode|mote|tag",
+    "people": "person|people|human|occupant",
 }
 
 

@@ -1,4 +1,4 @@
-"""A script: a MATLAB file on standard input becomes JSON on standard output. See matlab.py."""
+"""A script: a MATLAB file on standard input is restated on standard output. See matlab.py."""
 
 import io
 import json
@@ -6,6 +6,7 @@ import math
 import os
 import resource
 import sys
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -50,9 +51,39 @@ def _dump(data: bytes, wanted: str | None) -> dict[str, Any]:
     return {"variables": variables}
 
 
+def _arrays(value: Any, name: str = "") -> Iterator[tuple[str, Any]]:
+    import numpy as np
+
+    if isinstance(value, dict):
+        for key in (key for key in value if not key.startswith("__")):
+            yield from _arrays(value[key], f"{name}.{key}".lstrip("."))
+        return
+    array = value.toarray() if hasattr(value, "toarray") else np.asarray(value)
+    if array.dtype.names and array.size == 1:
+        yield from _arrays({key: array[key].item() for key in array.dtype.names}, name)
+    elif array.dtype == object and all(np.size(cell) == 1 for cell in array.flat):
+        yield name, np.array([str(np.ravel(cell)[0]) for cell in array.flat])
+    elif not array.dtype.hasobject:
+        yield name, array
+
+
+def _npz(data: bytes, wanted: str | None) -> bytes:
+    import numpy as np
+    from scipy.io import loadmat, whosmat
+
+    names = [name for name, _, _ in whosmat(io.BytesIO(data)) if name == wanted]
+    file = io.BytesIO()
+    np.savez(file, **dict(_arrays(loadmat(io.BytesIO(data), variable_names=names or None))))
+    return file.getvalue()
+
+
 if __name__ == "__main__":
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     with suppress(ValueError, OSError):  # macOS does not take this limit.
         resource.setrlimit(resource.RLIMIT_DATA, (_MOST_MEMORY_BYTES, _MOST_MEMORY_BYTES))
-    print(json.dumps(_dump(sys.stdin.buffer.read(), json.loads(sys.argv[1]))))
+    content, variable = sys.stdin.buffer.read(), json.loads(sys.argv[1])
+    if sys.argv[2:] == ["arrays"]:
+        sys.stdout.buffer.write(_npz(content, variable))
+    else:
+        print(json.dumps(_dump(content, variable)))

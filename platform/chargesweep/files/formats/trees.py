@@ -136,7 +136,8 @@ def _from_mapping(data: dict[str, Any], name: str) -> Table | None:
         rows = _rows(data["points"], name)
         if rows and len(rows[0].cells) in (2, 3):
             axes = zip(AXES, zip(*(row.cells for row in rows), strict=True), strict=False)
-            named = {"id" if key == "ids" else key: value for key, value in lists.items()}
+            names = {"ids": "id", "power_w": "eirp_w" if data.get("eirp") is True else "power_w"}
+            named = {names.get(key, key): value for key, value in lists.items()}
             return _from_columns({axis: list(cells) for axis, cells in axes} | named, name)
     if names_coordinates(lists):
         return _from_columns(lists, name)

@@ -30,20 +30,25 @@ _UNCOMPUTED = re.compile(rb'<c (?![^<>]*t="str")[^<>]*+><f[^<]*+(?:</f>)?(?:<v ?
 
 def workbook_tables(data: bytes, skip: int = 0) -> list[Table]:
     """One table for each sheet."""
+    return [_padded(grid, title) for title, grid in workbook_grids(data, skip).items()]
+
+
+def workbook_grids(data: bytes, skip: int = 0, wide: bool = False) -> dict[str, list[Row]]:
+    """Each sheet's rows that are not blank. A ``wide`` one may hold more than a list of points."""
     try:
         with warnings.catch_warnings(action="ignore"):  # They are about styles and extensions.
             has_formulas = _inspect(data)
-            sheets = _sheets(data, computed=True)
-            formulas = _sheets(data, computed=False) if has_formulas else sheets
+            sheets = _sheets(data, wide, computed=True)
+            formulas = _sheets(data, wide, computed=False) if has_formulas else sheets
     except InputError:
         raise
     except Exception:  # A damaged archive makes openpyxl raise nearly anything.
         raise InputError(
             "is damaged, or is not an xlsx workbook. Save it again as xlsx or CSV."
         ) from None
-    tables = []
+    grids: dict[str, list[Row]] = {}
     for title, rows in formulas.items():
-        grid = []
+        grid = grids[title] = []
         for count, written in rows.items():
             if count <= skip:
                 continue
@@ -54,8 +59,7 @@ def workbook_tables(data: bytes, skip: int = 0) -> list[Table]:
                 for index, cell in enumerate(written)
             ]
             grid.append(Row(f"sheet {quoted(title)}, row {count}", cells))
-        tables.append(_padded(grid, title))
-    return tables
+    return grids
 
 
 def _padded(grid: list[Row], title: str) -> Table:
@@ -82,7 +86,7 @@ def _inspect(data: bytes) -> bool:
     return any(_UNCOMPUTED.search(content) for content in contents)
 
 
-def _sheets(data: bytes, computed: bool) -> dict[str, dict[int, tuple[object, ...]]]:
+def _sheets(data: bytes, wide: bool, computed: bool) -> dict[str, dict[int, tuple[object, ...]]]:
     """Each sheet's rows that are not blank, by their numbers."""
     sheets: dict[str, dict[int, tuple[object, ...]]] = {}
     book = openpyxl.load_workbook(
@@ -96,11 +100,11 @@ def _sheets(data: bytes, computed: bool) -> dict[str, dict[int, tuple[object, ..
             sheet.reset_dimensions()  # Some programs state a size that cuts rows off.
             rows = sheets[sheet.title] = {}
             for count, cells in enumerate(sheet.iter_rows(values_only=True), 1):
-                if cells and (used := Row("", cells[:MAX_COLUMNS]).used):
+                if cells and (used := Row("", cells if wide else cells[:MAX_COLUMNS]).used):
                     rows[count] = tuple(cells[:used])
                 passed += len(cells) + 2
                 if passed > _MOST_CELLS:
                     raise InputError(_TOO_MANY_CELLS)
-                if len(rows) > MAX_POINTS + TOP_ROWS:
+                if len(rows) > MAX_POINTS + TOP_ROWS and not wide:
                     raise InputError(f"sheet {quoted(sheet.title)} {TOO_MANY}")
     return sheets

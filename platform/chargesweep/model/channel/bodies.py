@@ -19,6 +19,6 @@ def body_fields(scene: Scene, power_w: Floats, people: Floats) -> Complexes:
     points = np.repeat(people[:, None], BODY_POINTS, axis=1)
     points[:, :, :2] += _OFFSETS_M
     h = scene.channel_at(points.reshape(-1, people.shape[1]))
-    h *= np.sqrt(power_w * 4 * np.pi / BODY_POINTS)[:, None] / scene.physics.wavelength_m
+    h *= np.sqrt(power_w * 4 * np.pi / BODY_POINTS)[:, None] / scene.wavelength_m
     h.flags.writeable = False
     return h.reshape(len(h), len(people), BODY_POINTS)

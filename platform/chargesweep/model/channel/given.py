@@ -1,5 +1,6 @@
 """A channel that is given as numbers: measured, ray-traced or learnt."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +10,10 @@ from numpy.typing import ArrayLike
 from chargesweep.errors import InputError
 from chargesweep.limits import MAX_CHARGERS, MAX_SENSORS
 from chargesweep.model.arrays import Complexes, Ints
+from chargesweep.model.channel.ids import checked_ids, matching
 from chargesweep.model.nodes import Nodes
+
+IDS = ("sensor_ids", "charger_ids")
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -18,12 +22,23 @@ class Channel:
 
     ``uncertainty[sensor]`` is a complex matrix U with a row for each charger. The sensor's true row
     is believed to be h + U·z, where z holds independent, real, standard normal numbers.
+
+    The ids of its rows and columns, if it has any, are matched to those of the nodes.
     """
 
     h: Complexes
     uncertainty: Complexes | None
+    sensor_ids: tuple[str, ...] | None
+    charger_ids: tuple[str, ...] | None
 
-    def __init__(self, h: ArrayLike, uncertainty: ArrayLike | None = None) -> None:
+    def __init__(
+        self,
+        h: ArrayLike,
+        uncertainty: ArrayLike | None = None,
+        *,
+        sensor_ids: Sequence[str] | None = None,
+        charger_ids: Sequence[str] | None = None,
+    ) -> None:
         expected = "a matrix of numbers, with a row for each sensor and a column for each charger"
         matrix, spread = _frozen(h, "", expected), None
         if matrix.ndim != 2 or not matrix.size:
@@ -37,7 +52,12 @@ class Channel:
                 or not np.isfinite(spread).all()
             ):
                 raise InputError(f"must be {expected}.", "uncertainty")
-        vars(self).update(h=matrix, uncertainty=spread)
+        vars(self).update(
+            h=matrix,
+            uncertainty=spread,
+            sensor_ids=checked_ids(sensor_ids, len(matrix), "sensor"),
+            charger_ids=checked_ids(charger_ids, matrix.shape[1], "charger"),
+        )
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
         return np.array(self.h, dtype=dtype, copy=copy)
@@ -45,6 +65,18 @@ class Channel:
     @property
     def shape(self) -> tuple[int, int]:
         return self.h.shape[0], self.h.shape[1]
+
+    def matched(
+        self, chargers: Nodes | None, sensors: Nodes | None
+    ) -> tuple["Channel", Nodes, Nodes]:
+        """Itself in the order of these nodes, and the nodes, which take over its ids."""
+        channel, spread = self, self.uncertainty
+        if self.sensor_ids or self.charger_ids:
+            rows, sensors = matching(self.sensor_ids, sensors, "sensor")
+            columns, chargers = matching(self.charger_ids, chargers, "charger")
+            spread = None if spread is None else spread[rows][:, columns]
+            channel = Channel(self.h[rows][:, columns], spread)
+        return channel, *channel.nodes(chargers, sensors)
 
     def nodes(self, chargers: Nodes | None, sensors: Nodes | None) -> tuple[Nodes, Nodes]:
         """Its chargers and sensors, checked against it. Those not given have no positions."""
@@ -84,7 +116,8 @@ class Channel:
 
     def to_dict(self) -> dict[str, Any]:
         spread = self.uncertainty
-        return _parts(self.h) | ({} if spread is None else {"uncertainty": _parts(spread)})
+        ids = {name: list(ids) for name in IDS if (ids := getattr(self, name))}
+        return _parts(self.h) | ({} if spread is None else {"uncertainty": _parts(spread)}) | ids
 
 
 def _parts(numbers: Complexes) -> dict[str, Any]:
