@@ -4,8 +4,8 @@ import pytest
 from chargesweep.errors import InputError
 from chargesweep.maps import field_map
 from chargesweep.maps.field_map import power_grid, whole_box
-from chargesweep.maps.fringes import BLUR_PX
 from chargesweep.maps.map_figure import draw_map
+from chargesweep.model.channel.fringes import BLUR_PX
 from chargesweep.model.deployments import generate
 from chargesweep.model.instance import Instance, phasors
 from chargesweep.model.physics import Physics

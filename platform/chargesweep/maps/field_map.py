@@ -9,9 +9,13 @@ from numpy.typing import ArrayLike
 
 from chargesweep.errors import InputError
 from chargesweep.limits import MAX_COORDINATE_M
-from chargesweep.maps.fringes import Pixels, Sources, damped, sampled
+from chargesweep.maps.modelled import modelled_power, most_samples
 from chargesweep.model.arrays import Floats, frozen_floats
-from chargesweep.model.instance import Instance
+from chargesweep.model.channel.antennas import peak_gain
+from chargesweep.model.channel.direct import spread
+from chargesweep.model.channel.fringes import Pixels, Sources, damped, sampled
+from chargesweep.model.channel.reflections import room_m
+from chargesweep.model.instance import Instance, phasors
 from chargesweep.released import former_names
 
 MAX_SIDE_PX = 1_200
@@ -48,8 +52,11 @@ class PowerGrid:
 
 
 def whole_box(instance: Instance) -> Box:
-    """All chargers and sensors, with a margin. A line gets a strip of the ground beside it."""
-    points = np.concatenate([instance.chargers, instance.sensors])[:, :2]
+    """All nodes and walls, with a margin. A line gets a strip of the ground beside it."""
+    parts = [instance.chargers, instance.sensors, instance.people]
+    if instance.physics.surroundings == "room":
+        parts.append(np.array([(0, 0, 0), room_m(instance.physics)]))
+    points = np.concatenate([part[:, :2] for part in parts])
     centre, span = (points.min(axis=0) + points.max(axis=0)) / 2, np.ptp(points, axis=0)
     longest = max(float(span.max()), 6 * instance.physics.wavelength_m)
     half = np.maximum(span + 0.1 * longest, 0.3 * longest) / 2
@@ -59,20 +66,21 @@ def whole_box(instance: Instance) -> Box:
 
 def map_height_m(instance: Instance) -> float | None:
     """Where a 3D site is cut by default: the height of its median sensor. None in a plane."""
-    heights = np.sort(instance.sensors[:, 2:].ravel())
+    heights = np.sort(instance.positions()[1][:, 2:].ravel())
     return float(heights[len(heights) // 2]) if len(heights) else None
 
 
 def threshold_w(instance: Instance) -> float:
     """The received power below which a sensor harvests nothing."""
-    if (table := instance.harvester) is not None:
-        return float(table.input_w[max(int(np.argmax(table.output_w > 0)) - 1, 0)])
-    return instance.physics.threshold_uw * 1e-6 / instance.physics.efficiency
+    return instance.threshold_w
 
 
 def colour_range_dbm(instance: Instance) -> tuple[float, float]:
     """One scale for every period and zoom: from under the threshold to a charger's near field."""
-    peak = 10 * math.log10(float(instance.power_w.max()) / (4 * math.pi) ** 2) + 30
+    physics, near = instance.physics, np.array(instance.physics.wavelength_m)
+    strongest_w = float(instance.power_w.max()) * peak_gain(physics.antenna, physics.beamwidth_deg)
+    peak = 20 * math.log10(spread(math.sqrt(strongest_w), near, physics.wavelength_m)) + 30
+    peak += physics.sensor_gain_dbi
     threshold = 10 * math.log10(max(threshold_w(instance), 1e-18)) + 30
     return min(max(threshold - 8, peak - 60), peak - 25), peak - 5
 
@@ -84,11 +92,12 @@ def power_grid(
     width: int,
     height: int,
     height_m: float | None = None,
+    levels: ArrayLike | None = None,
 ) -> PowerGrid:
     """Received power over a box (left, right, bottom, top); a phase of NaN or None is off.
 
-    The grid has ``width`` by ``height`` pixels, which should be about square. With hundreds of
-    chargers on it may have fewer, to bound the time.
+    The grid has ``width`` by ``height`` pixels, which should be about square. In a room, or with
+    hundreds of chargers on, it may have fewer, to bound the time.
     """
     box = _checked(Box(*box), width, height)
     cut_m = map_height_m(instance)
@@ -96,8 +105,16 @@ def power_grid(
         if not abs(height_m) <= MAX_COORDINATE_M:
             raise InputError(f"must be within ±{MAX_COORDINATE_M:,.0f} m.", "height_m")
         cut_m = height_m
-    sources = _sources(instance, phases, box, cut_m, max(width, height))
+    angles = _angles(instance, phases)
     notes = [] if cut_m is None else [f"Cut at a height of {cut_m:g} m."]
+    if not instance.free_space:
+        weights = phasors(angles, levels)
+        shrink = max(1.0, math.sqrt(width * height / most_samples(instance, weights)))
+        pixels = _pixels(box, width / shrink, height / shrink)
+        size_m = max(pixels.width_m, pixels.height_m)
+        power, note = modelled_power(instance, weights, pixels.x, pixels.y, cut_m or 0.0, size_m)
+        return PowerGrid(pixels.x, pixels.y, power, " ".join([*notes, note]).strip())
+    sources = _sources(instance, angles, levels, box, cut_m, max(width, height))
     for shrink in (1.0, 1.5, 2.0, 3.0):
         pixels = _pixels(box, width / shrink, height / shrink)
         across = pixels.samples_across(sources.wavelength_m)
@@ -138,22 +155,32 @@ def _pixels(box: Box, width: float, height: float) -> Pixels:
     return Pixels(x, box.bottom + (np.arange(rows) + 0.5) * height_m, width_m, height_m)
 
 
-def _sources(
-    instance: Instance, phases: ArrayLike, box: Box, cut_m: float | None, side_px: int
-) -> Sources:
-    points, wavelength = instance.chargers, instance.physics.wavelength_m
-    expected = f"{len(points)} phases in radians, with null or NaN for off"
+def _angles(instance: Instance, phases: ArrayLike) -> Floats:
+    expected = f"{len(instance.chargers)} phases in radians, with null or NaN for off"
     angles = frozen_floats(phases, "phases", expected)
-    if angles.shape != (len(points),) or np.isinf(angles).any():
+    if angles.shape != (len(instance.chargers),) or np.isinf(angles).any():
         raise InputError(f"must be {expected}.", "phases")
-    strength = np.sqrt(instance.power_w) * wavelength / (4 * np.pi)
-    range_m = np.full(len(points), np.inf)
-    if instance.physics.interference == "in-range" and (threshold := threshold_w(instance)):
-        range_m = strength / math.sqrt(threshold)
+    return angles
+
+
+def _sources(
+    instance: Instance,
+    angles: Floats,
+    levels: ArrayLike | None,
+    box: Box,
+    cut_m: float | None,
+    side_px: int,
+) -> Sources:
+    """The chargers that are on, and that can be heard in the box."""
+    points, physics = instance.chargers, instance.physics
+    above = np.zeros(len(points)) if cut_m is None else points[:, 2] - cut_m
+    power_w = instance.power_w * np.asarray(1.0 if levels is None else levels)
+    least_w = instance.threshold_w if physics.interference == "in-range" else 0.0
     x, y = points[:, 0], points[:, 1]
+    every = Sources.of(
+        np.column_stack([x, y, above]), angles % (2 * np.pi), power_w, least_w, physics.wavelength_m
+    )
     outside_m = np.hypot(x - x.clip(box.left, box.right), y - y.clip(box.bottom, box.top))
     margin_m = 3 * max(box.right - box.left, box.top - box.bottom) / side_px
-    on = ~np.isnan(angles) & (range_m > wavelength) & (outside_m < range_m + margin_m)
-    above = np.zeros(len(points)) if cut_m is None else points[:, 2] - cut_m
-    turned = angles[on] % (2 * np.pi)
-    return Sources(x[on], y[on], above[on], turned, strength[on], range_m[on], wavelength)
+    heard = (every.range_m > physics.wavelength_m) & (outside_m < every.range_m + margin_m)
+    return every.only(~np.isnan(angles) & (power_w > 0) & heard)

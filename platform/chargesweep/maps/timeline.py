@@ -23,6 +23,10 @@ class Moment(Output):
     """Each sensor's stored share of its capacity. Exactly 1 means full."""
     full: int
     """How many sensors are full."""
+    levels: list[float] | None = None
+    """Each charger's share of its power, if the schedule turns any down."""
+    exposure_w_m2: list[float] = []
+    """Each person's, during the period."""
 
 
 class SensorLine(Output):
@@ -62,11 +66,17 @@ def moment(instance: Instance, schedule: Schedule, period: int) -> Moment:
     harvested = _harvested_mj(instance, schedule, np.array([period]))[0]
     full = harvested >= instance.need_mj
     fill = np.where(full, 1.0, (instance.initial_mj + harvested) / instance.capacity_mj)
+    levels = None
+    if period and schedule.levels is not None:
+        levels = schedule.levels[np.searchsorted(np.cumsum(schedule.repeats), period)]
+    exposure = instance.exposure_w_m2(phases, levels) if len(instance.people) else np.empty(0)
     return Moment(
         period=period,
         phases=[None if np.isnan(phase) else phase for phase in phases.tolist()],
         fill=fill.tolist(),
         full=int(full.sum()),
+        levels=None if levels is None else levels.tolist(),
+        exposure_w_m2=exposure.tolist(),
     )
 
 

@@ -12,7 +12,7 @@ MOVED = {
     "analysis.field_map": "maps.field_map",
     "analysis.figures": "figures.drawing",
     "analysis.frames": "figures.frames",
-    "analysis.fringes": "maps.fringes",
+    "analysis.fringes": "model.channel.fringes",
     "analysis.latex": "figures.latex",
     "analysis.latex_text": "figures.latex_text",
     "analysis.map_figure": "maps.map_figure",

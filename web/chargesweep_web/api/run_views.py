@@ -9,6 +9,7 @@ from pydantic import Field
 from chargesweep.analysis.charts import Output
 from chargesweep.errors import ConflictError, InputError
 from chargesweep.maps.field_map import MAX_SIDE_PX, Box, power_grid, whole_box
+from chargesweep.maps.scenery import NO_FIELD
 from chargesweep.maps.timeline import Moment, Timeline, moment
 from chargesweep.maps.timeline import timeline as timeline_of
 from chargesweep.model.result import Result
@@ -63,7 +64,8 @@ def file_name(sweep_id: int, position: int, kind: str) -> str:
 def field(sweep_id: int, position: int, query: Window) -> PowerField:
     """The received power over a part of a run's site, in one period.
 
-    Fringes finer than a pixel are averaged, so ask for a smaller part to see them.
+    Fringes finer than a pixel are averaged, so ask for a smaller part to see them. A given
+    channel has no field, and gives an empty grid.
     """
     plan, detail = _load(sweep_id, position)
     instance, schedule = plan.instance(position), detail.schedule
@@ -76,9 +78,12 @@ def field(sweep_id: int, position: int, query: Window) -> PowerField:
         if detail.dropped:
             raise ConflictError(_NOT_KEPT)
         raise InputError(f"the run has no periods: it is {detail.run.status}.", "period")
+    if instance.channel is not None:
+        return PowerField(moment=now, x=[], y=[], dbm=[], note=NO_FIELD)
     edges = query.model_dump(include=set(Box._fields), exclude_none=True)
     box = whole_box(instance)._replace(**edges)
-    grid = power_grid(instance, phases, box, query.width, query.height, query.height_m)
+    levels = now.levels if now else None
+    grid = power_grid(instance, phases, box, query.width, query.height, query.height_m, levels)
     dbm = grid.dbm.astype(np.float64).round(1).tolist()
     return PowerField(moment=now, x=grid.x.tolist(), y=grid.y.tolist(), dbm=dbm, note=grid.note)
 

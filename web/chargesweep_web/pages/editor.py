@@ -7,6 +7,7 @@ from typing import Any
 
 from chargesweep.errors import InputError
 from chargesweep.files.formats.documents import parse_document
+from chargesweep.files.positions import EVERY_ROLE
 from chargesweep.model.deployments import NO_SITE, Site
 from chargesweep.sweeps.plan import Plan
 from chargesweep.sweeps.sites import settled_by, site_from
@@ -37,12 +38,12 @@ class Check:
     def map(self) -> SiteMap | None:
         """The real points. Once there is a plan, with those of its first deployment."""
         site = self.plan.site if self.plan else self.site
-        if not (site.chargers or site.sensors):
+        if not any(nodes and nodes.placed for nodes in (site.chargers, site.sensors)):
             return None
         with suppress(InputError):
             if self.plan:
                 return site_map(self.plan.instance(0))
-        return SiteMap(chargers=Places.of(site.chargers), sensors=Places.of(site.sensors))
+        return SiteMap.model_validate({r: Places.of(getattr(site, r)) for r in EVERY_ROLE})
 
 
 @dataclass

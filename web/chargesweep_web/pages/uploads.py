@@ -10,19 +10,23 @@ from pydantic import BaseModel, ValidationError
 from werkzeug.datastructures import FileStorage
 
 from chargesweep.errors import InputError
+from chargesweep.files.channels import oriented, parse_channel
 from chargesweep.files.choice import shared_origin
 from chargesweep.files.formats.advice import advising
 from chargesweep.files.formats.text import notices
 from chargesweep.files.harvesters import parse_harvester
-from chargesweep.files.positions import ROLES, parse_positions, roles_in
+from chargesweep.files.instances import channel_from, nodes_from
+from chargesweep.files.positions import EVERY_ROLE, ROLES, parse_positions, roles_in
 from chargesweep.model.parameters import Parameter
 
-Slot = Literal["sensors", "chargers", "both", "harvester"]
+Slot = Literal["sensors", "chargers", "both", "harvester", "channel", "people"]
 SLOTS: dict[Slot, str] = {
     "sensors": "Sensors",
     "chargers": "Chargers",
     "both": "One file with both, told apart by a role column",
     "harvester": "Harvester: a table of efficiency against input power",
+    "channel": "Channel: measured, ray-traced or learnt",
+    "people": "People, for their exposure",
 }
 _SCALE = Parameter("scale", "number", 1.0)
 
@@ -72,20 +76,39 @@ def with_file(uploads: Uploads, slot: Slot, file: FileStorage, form: Mapping[str
         left = {role: part for role, part in upload.parts.items() if role not in parts}
         if left or upload.problem:
             kept[other] = upload.model_copy(update={"parts": left})
-    return kept | {slot: Upload(source=name, parts=parts, remarks=list(dict.fromkeys(remarks)))}
+    read = Upload(source=name, parts=parts, remarks=list(dict.fromkeys(remarks)))
+    return _with_channel_oriented(kept | {slot: read})
+
+
+def _with_channel_oriented(uploads: Uploads) -> Uploads:
+    """The channel may come before the positions that it must fit, or after them."""
+    site = site_of(uploads)
+    if "channel" not in site:
+        return uploads
+    chargers, sensors = (nodes_from(site[role], role) if role in site else None for role in ROLES)
+    with _remarks() as remarks:
+        parts = {"channel": oriented(channel_from(site["channel"]), chargers, sensors).to_dict()}
+    old = uploads["channel"]
+    return uploads | {
+        "channel": Upload(source=old.source, parts=parts, remarks=old.remarks + remarks)
+    }
 
 
 def _read(slot: Slot, data: bytes, name: str, columns: str | None, scale: float) -> dict[str, Any]:
     if slot == "harvester":
         return {slot: parse_harvester(data, name, columns=columns).to_dict()}
-    if slot == "both" and roles_in(data, name, columns=columns) != set(ROLES):
+    if slot == "channel":
+        return {slot: parse_channel(data, name, columns=columns).to_dict()}
+    roles = roles_in(data, name, columns=columns) if slot == "both" else {slot}
+    if slot == "both" and not roles >= set(ROLES):
         raise InputError(
             f"{name}: does not mark both chargers and sensors. Add a role column, or upload it "
             "as one of the two."
         )
     return {
         role: parse_positions(data, name, role=role, columns=columns, scale=scale).to_dict()
-        for role in (ROLES if slot == "both" else [slot])
+        for role in EVERY_ROLE
+        if role in roles
     }
 
 

@@ -1,13 +1,16 @@
 // <field-map>: the site over its received power. Each period and each zoom asks for a new field.
+// A given channel has no field, so its nodes stand alone; with no positions, sensors are bars.
 
-import { OFF, ON, indices, mapAxes, markSize, marks, nameOf, rings } from "./nodes.js";
-import { Plot } from "./plot.js";
+import { OFF, ON, indices, mapAxes, markSize, marks, nameOf, outlines, person, rings } from "./nodes.js";
+import { Plot, axis, colour, plain } from "./plot.js";
 import { clear, json, report } from "./server.js";
 
 const MOST_PIXELS = 640;
 const FRAME_MS = 700;
 const MOST_FRAMES = 60;
 const HAND_PX = 17;
+const BEAM_PX = 40;
+const GROUND = "#55627a";
 
 class FieldMap extends HTMLElement {
   #plot;
@@ -110,14 +113,16 @@ class FieldMap extends HTMLElement {
       const on = phases.filter((phase) => phase !== null).length;
       const when = period ? `Period ${period} of ${this.#slider.max}` : "At the start";
       text = `${when}: ${on} of ${phases.length} chargers on; ${full} of ${fill.length} sensors full${period ? " at its end" : ""}.`;
+      if (moment.exposure_w_m2.length) text += ` Highest exposure: ${this.#exposure(Math.max(...moment.exposure_w_m2))}.`;
       this.#slider?.setAttribute("aria-valuetext", text);
       this.dispatchEvent(new CustomEvent("period", { bubbles: true, detail: period }));
     }
     const { chargers } = this.#site;
+    const all = moment?.phases.map((_, index) => index) ?? indices(chargers);
     this.querySelector(".moment").textContent = text;
     this.querySelector(".note").textContent = note;
-    this.querySelector(".phases").textContent = indices(chargers)
-      .map((index) => `${chargers.ids?.[index] ?? index}: ${phaseText(this.#phase(index))}`)
+    this.querySelector(".phases").textContent = all
+      .map((index) => `${chargers.ids?.[index] ?? index}: ${this.#setting(index)}`)
       .join("; ");
   }
 
@@ -125,7 +130,38 @@ class FieldMap extends HTMLElement {
     return this.#field.moment ? this.#field.moment.phases[index] : 0;
   }
 
+  #setting(index) {
+    const phase = this.#phase(index);
+    const level = this.#field.moment?.levels?.[index] ?? 1;
+    return phase === null ? "off" : `${phase.toFixed(2)} rad${level < 1 ? ` at ${percent(level)} of its power` : ""}`;
+  }
+
+  #exposure(value) {
+    const limit = this.#site.scenery.exposure_limit_w_m2;
+    return `${Number(value.toPrecision(3))} W/m²${limit ? `, ${percent(value / limit)} of the limit` : ""}`;
+  }
+
+  #bars() {
+    const { ids } = this.#site.sensors;
+    const fill = this.#field?.moment?.fill ?? [];
+    const names = fill.map((_, index) => plain(String(ids?.[index] ?? index)));
+    const x = fill.map((_, index) => index);
+    const ticks = ids && fill.length <= 60 ? { tickvals: x, ticktext: names } : { tickformat: "d" };
+    const bars = {
+      type: "bar",
+      name: "sensors",
+      x,
+      y: fill.map((share) => 100 * share),
+      marker: { color: colour("accent") },
+      hoverinfo: "text",
+      hovertext: names.map((name, index) => `sensor ${name}: ${fullness(fill[index])}`),
+    };
+    const xaxis = axis("Sensor", { showgrid: false, ...ticks });
+    return { data: [bars], layout: { xaxis, yaxis: axis("Charge (%)", { range: [0, 100] }) } };
+  }
+
   #figure() {
+    if (!this.#site.box) return this.#bars();
     const [left, right, bottom, top] = this.#site.box;
     const layout = mapAxes({ showgrid: false });
     layout.xaxis.range = [left, right];
@@ -133,8 +169,24 @@ class FieldMap extends HTMLElement {
     // Fixed margins, so that the box for which a field was asked is the box that shows it.
     layout.xaxis.automargin = layout.yaxis.automargin = false;
     layout.margin = { l: 52, r: 66, t: 26, b: 44, autoexpand: false };
-    const data = this.#field ? [this.#heat(), ...this.#sensors(), ...this.#chargers()] : [];
-    return { data, layout };
+    const { has_field: hasField } = this.#site.scenery;
+    if (!hasField) layout.plot_bgcolor = GROUND;
+    if (!this.#field) return { data: [], layout };
+    const ground = [...(hasField ? [this.#heat()] : []), ...outlines(this.#site, BEAM_PX * this.#scale)];
+    return { data: [...ground, ...this.#sensors(), ...this.#chargers(), ...this.#people()], layout };
+  }
+
+  #people() {
+    const { people, scenery } = this.#site;
+    if (!people.points.length) return [];
+    const exposures = this.#field.moment?.exposure_w_m2;
+    const shown = this.#visible(people);
+    const hover = (index) => nameOf("person", people, index) + (exposures ? `\n${this.#exposure(exposures[index])}` : "");
+    const trace = marks("people", people, shown, person(markSize(shown.length, this.#largestMark + 2)), hover);
+    if (!exposures || !scenery.exposure_limit_w_m2 || shown.length > 60) return [trace];
+    const text = shown.map((index) => percent(exposures[index] / scenery.exposure_limit_w_m2));
+    const textfont = { color: "#fff", size: 11, shadow: "0 0 2px #000, 0 0 3px #000" };
+    return [{ ...trace, mode: "markers+text", text, textposition: "top center", textfont }];
   }
 
   #heat() {
@@ -172,8 +224,7 @@ class FieldMap extends HTMLElement {
     const fill = this.#field.moment?.fill;
     const shown = this.#visible(sensors);
     const size = markSize(shown.length, this.#largestMark);
-    const share = (index) => (fill[index] === 1 ? "full" : `${Math.floor(100 * fill[index])}% full`);
-    const hover = (index) => nameOf("sensor", sensors, index) + (fill ? `\n${share(index)}` : "");
+    const hover = (index) => nameOf("sensor", sensors, index) + (fill ? `\n${fullness(fill[index])}` : "");
     const filled = fill ? shown.filter((index) => fill[index] > 0) : [];
     const areas = filled.map((index) => size * Math.sqrt(fill[index]));
     return [
@@ -200,7 +251,7 @@ class FieldMap extends HTMLElement {
       color: shown.map((index) => (this.#phase(index) === null ? OFF : ON)),
       line: { color: "#000", width: 1 },
     };
-    const hover = (index) => `${nameOf("charger", chargers, index)}\n${phaseText(this.#phase(index))}`;
+    const hover = (index) => `${nameOf("charger", chargers, index)}\n${this.#setting(index)}`;
     const hands = { x: ends(0, Math.cos), y: ends(1, Math.sin), line: { color: "#000", width: size / 5 } };
     return [
       marks("chargers", chargers, shown, square, hover),
@@ -209,6 +260,7 @@ class FieldMap extends HTMLElement {
   }
 }
 
-const phaseText = (phase) => (phase === null ? "off" : `${phase.toFixed(2)} rad`);
+const percent = (share) => `${Math.round(100 * share)}%`;
+const fullness = (share) => (share === 1 ? "full" : `${Math.floor(100 * share)}% full`);
 
 customElements.define("field-map", FieldMap);

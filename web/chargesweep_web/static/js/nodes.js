@@ -42,3 +42,29 @@ export function rings(site, size) {
     marks("uncovered", site.sensors, site.uncovered, ring("diamond-open", "#c98a00")),
   ];
 }
+
+/** The room's walls, and a wedge `reach` metres long for each charger's beam. */
+export function outlines({ chargers, scenery }, reach) {
+  const line = (name, points, color, width) => ({
+    type: "scatter",
+    mode: "lines",
+    name,
+    hoverinfo: "skip",
+    x: points.map(([x]) => x),
+    y: points.map(([, y]) => y),
+    line: { color, width },
+  });
+  const beams = scenery.azimuths_deg.flatMap((aim, index) => {
+    const [x, y] = chargers.points[index];
+    const arc = Array.from({ length: 13 }, (_, step) => {
+      const angle = ((aim + (step / 12 - 0.5) * scenery.beamwidth_deg) * Math.PI) / 180;
+      return [x + reach * Math.cos(angle), y + reach * Math.sin(angle)];
+    });
+    return [[x, y], ...arc, [x, y], [null, null]];
+  });
+  const [east, north] = scenery.room_m ?? [];
+  const walls = east ? [[0, 0], [east, 0], [east, north], [0, north], [0, 0]] : [];
+  return [line("walls", walls, "#a8a8a8", 3), line("beams", beams, ON, 1.5)].filter(({ x }) => x.length);
+}
+
+export const person = (size) => ({ symbol: "triangle-up", size, color: "#ff6fb5", line: { color: "#000", width: 1 } });

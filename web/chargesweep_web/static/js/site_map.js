@@ -1,6 +1,6 @@
 // <site-map data-site="…">: the uploaded points, to check before submitting.
 
-import { ON, indices, mapAxes, markSize, marks, nameOf, rings } from "./nodes.js";
+import { ON, indices, mapAxes, markSize, marks, nameOf, outlines, person, rings } from "./nodes.js";
 import { Plot, colour } from "./plot.js";
 import { element } from "./server.js";
 
@@ -25,17 +25,20 @@ class SiteMap extends HTMLElement {
 }
 
 function figure(site) {
-  const { chargers, sensors } = site;
+  const { chargers, sensors, people } = site;
+  const xs = [...chargers.points, ...sensors.points].map(([x]) => x);
   const beyond = new Set(site.out_of_reach);
   const size = markSize(sensors.points.length, 8);
   const square = { symbol: "square", size: markSize(chargers.points.length, 11), color: ON, line: { color: "#000", width: 1 } };
   return {
     data: [
+      ...outlines(site, Math.max(0.07 * (Math.max(...xs) - Math.min(...xs)), 0.3)),
       marks("sensors", sensors, indices(sensors), { size, color: colour("accent") }, (index) =>
         nameOf("sensor", sensors, index) + (beyond.has(index) ? "\nout of reach" : ""),
       ),
       ...rings(site, size),
       marks("chargers", chargers, indices(chargers), square, (index) => nameOf("charger", chargers, index)),
+      marks("people", people, indices(people), person(11), (index) => nameOf("person", people, index)),
     ],
     layout: mapAxes(),
   };

@@ -1,4 +1,4 @@
-"""Received power averaged round each pixel, so that fringes finer than a pixel cannot alias.
+"""Free space's power averaged round each pixel, so that finer fringes cannot alias.
 
 The average is a Gaussian one, with σ = BLUR_PX pixels. A plain mean over the pixel's square would
 let a fifth of a fringe's contrast through as moiré.
@@ -11,7 +11,8 @@ import numpy as np
 from scipy.ndimage import correlate1d
 from scipy.special import i0e
 
-from chargesweep.model.arrays import Floats, Ints
+from chargesweep.model.arrays import Bools, Floats, Ints
+from chargesweep.model.channel.direct import spread
 
 BLUR_PX = 0.6
 PAIRED_CHARGERS = 8
@@ -34,6 +35,21 @@ class Sources:
 
     def __len__(self) -> int:
         return len(self.x)
+
+    @classmethod
+    def of(
+        cls, points: Floats, phase: Floats, power_w: Floats, least_w: float, wavelength_m: float
+    ) -> "Sources":
+        """Heights are from the map's plane. A field weaker than ``least_w`` is dropped."""
+        strength = spread(np.sqrt(power_w), np.array(wavelength_m), wavelength_m) * wavelength_m
+        range_m = strength / math.sqrt(least_w) if least_w else np.full(len(points), np.inf)
+        x, y, above_m = points.T
+        return cls(x, y, above_m, phase, strength, range_m, wavelength_m)
+
+    def only(self, chosen: Bools) -> "Sources":
+        columns = (self.x, self.y, self.above_m, self.phase, self.strength, self.range_m)
+        x, y, above_m, phase, strength, range_m = (column[chosen] for column in columns)
+        return Sources(x, y, above_m, phase, strength, range_m, self.wavelength_m)
 
 
 @dataclass(frozen=True, eq=False)
