@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from chargesweep.files.instances import read_instance
     from chargesweep.files.positions import read_positions
     from chargesweep.model.channel.given import Channel
-    from chargesweep.model.deployments import generate
     from chargesweep.model.harvester import Harvester
     from chargesweep.model.instance import Instance
     from chargesweep.model.nodes import Nodes
@@ -26,8 +25,11 @@ if TYPE_CHECKING:
     from chargesweep.model.result import Result
     from chargesweep.model.schedule import Schedule
     from chargesweep.model.verifier import verify
+    from chargesweep.plugins.worlds import channel, layout
     from chargesweep.solving.base import Answer, scheduler
     from chargesweep.solving.solve import solve
+    from chargesweep.sweeps.measuring import metric
+    from chargesweep.sweeps.worlds import generate
 
 __all__ = [
     "About",
@@ -45,7 +47,10 @@ __all__ = [
     "Schedule",
     "Stalled",
     "__version__",
+    "channel",
     "generate",
+    "layout",
+    "metric",
     "read_channel",
     "read_harvester",
     "read_instance",
@@ -70,8 +75,11 @@ _MODULES = {
     "Result": "model.result",
     "Schedule": "model.schedule",
     "Stalled": "solving.base",
-    "generate": "model.deployments",
     "read_channel": "files.channels",
+    "channel": "plugins.worlds",
+    "generate": "sweeps.worlds",
+    "layout": "plugins.worlds",
+    "metric": "sweeps.measuring",
     "read_harvester": "files.harvesters",
     "read_instance": "files.instances",
     "read_positions": "files.positions",

@@ -9,38 +9,44 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from chargesweep.kernels.compiling import compile_clock
 from chargesweep.kernels.problem import problem_of
+from chargesweep.model.declarations import Declared
 from chargesweep.model.instance import Instance
 from chargesweep.model.result import Status
 from chargesweep.plugins.editions import Edition
 from chargesweep.services.processes import die_with_parent
-from chargesweep.solving.base import Returned, Scheduler
 from chargesweep.solving.registry import BUILT_IN, Registry
 from chargesweep.sweeps.offers import Offer
-from chargesweep.sweeps.outcomes import Outcome
+from chargesweep.sweeps.outcomes import Kept, Outcome
 from chargesweep.sweeps.plan import Plan
-from chargesweep.sweeps.running import run_one, storable
+from chargesweep.sweeps.running import measure_stored, run_one, storable
 from chargesweep_workers import clocks
 from chargesweep_workers.wire import COMPILING, IDLE, Inbox, Job, Stopwatch, send
+
+_Declared = TypeVar("_Declared", bound=Declared)
 
 
 class _Runs:
     """Runs runs, and shows the parent how long each scheduler has been at work."""
 
     def __init__(self, registry: Registry, stopwatch: Stopwatch) -> None:
-        self._registry, self._stopwatch = registry, stopwatch
+        self._stopwatch = stopwatch
         self._calling = False
-        self._watched = cache(self._watch)
+        self._scheduler = cache(lambda *its: self._watch(registry.find(*its), aside=False))
+        self._plugin = cache(lambda *its: self._watch(registry.plugin(*its), aside=True))
         compile_clock.on_change = self._show
 
-    def run(self, plan: Plan, position: int) -> Outcome:
+    def run(self, plan: Plan, position: int, kept: Kept | None = None) -> Outcome:
         try:
+            if kept:
+                return measure_stored(plan, position, kept, self._plugin)
             algorithm = plan.cell(position).algorithm
             clocks.count_children(algorithm.name not in BUILT_IN)
-            return run_one(plan, position, self._watched(algorithm.name, algorithm.version))
+            scheduler = self._scheduler(algorithm.name, algorithm.version)
+            return run_one(plan, position, scheduler, self._plugin)
         except MemoryError:
             return Outcome(Status.OUT_OF_MEMORY, "the machine refused more memory.")
         except Exception as error:
@@ -49,19 +55,18 @@ class _Runs:
     def _show(self, compiling: bool) -> None:
         self._stopwatch.set(COMPILING if compiling else time.monotonic() if self._calling else IDLE)
 
-    def _watch(self, name: str, version: str) -> Scheduler:
-        scheduler = self._registry.find(name, version)
-
-        def watched(*arguments: Any, **options: Any) -> Returned:
+    def _watch(self, declared: _Declared, aside: bool) -> _Declared:
+        def watched(*arguments: Any, **options: Any) -> Any:
+            self._stopwatch.cells[Stopwatch.ASIDE] = float(aside)
             self._calling = True
             self._show(compiling=False)
             try:
-                return scheduler.function(*arguments, **options)
+                return declared.function(*arguments, **options)
             finally:
                 self._calling = False
                 self._stopwatch.set(IDLE)
 
-        return replace(scheduler, function=watched)
+        return replace(declared, function=watched)
 
 
 def _bind_to(parent: int) -> None:
@@ -96,7 +101,7 @@ def main(
             plan = Plan.from_json(job.plan_json) if job.plan_json else plan
             assert plan is not None
             for position in job.positions:
-                send(answers, runs.run(plan, position))
+                send(answers, runs.run(plan, position, job.kept.get(position)))
                 if time.monotonic() > job.deadline:
                     break
             send(answers, None)

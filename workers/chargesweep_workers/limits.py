@@ -8,13 +8,13 @@ from chargesweep.sweeps.outcomes import Outcome
 from chargesweep.sweeps.plan import Plan
 from chargesweep.sweeps.running import timed_out
 from chargesweep_workers.runner import Child
-from chargesweep_workers.wire import IDLE
+from chargesweep_workers.wire import IDLE, Stopwatch
 
 _LOOK_S = 0.05
 
 
 class Limits:
-    """Both count for the scheduler's call alone: not compiling, generating or verifying.
+    """Both count for each call of a scheduler or another plug-in: not compiling or verifying.
 
     ``room_mb`` is what the machine has. A run is stopped there too, before it makes others swap.
     """
@@ -29,6 +29,14 @@ class Limits:
 
     def breach(self, now: float, call: float) -> Outcome | None:
         """``call`` is the child's stopwatch, as read at ``now`` on the child's clock."""
+        aside = self._child.stopwatch.cells[Stopwatch.ASIDE]
+        outcome = self._breach(now, call)
+        if outcome and aside:  # A timeout would be stored as the scheduler's, and reused.
+            reason = f"a layout, a channel model or a metric was stopped: {outcome.reason}"
+            return Outcome(Status.FAILED, reason)
+        return outcome
+
+    def _breach(self, now: float, call: float) -> Outcome | None:
         if 0 < now - self._looked < _LOOK_S:
             return None  # Looking after each of many quick runs would cost more than they.
         self._looked, memory_mb = now, self._child.memory_mb()

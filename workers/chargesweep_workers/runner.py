@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -19,6 +20,7 @@ from chargesweep.errors import ChargesweepError
 from chargesweep.plugins.editions import Edition
 from chargesweep.services.processes import module_command
 from chargesweep.sweeps.offers import Offer
+from chargesweep.sweeps.outcomes import Kept
 from chargesweep.sweeps.plan import Plan
 from chargesweep_workers import family
 from chargesweep_workers.wire import Inbox, Job, Stopwatch, send
@@ -61,8 +63,14 @@ class Child:
     def alive(self) -> bool:
         return not (self._killed or self._inbox.closed) and self._process.poll() is None
 
-    def start(self, plan: Plan, positions: list[int], deadline: float) -> None:
-        job = Job(None if plan is self._plan else plan.to_json(), positions, deadline)
+    def start(
+        self,
+        plan: Plan,
+        positions: list[int],
+        deadline: float,
+        kept: Mapping[int, Kept] | None = None,
+    ) -> None:
+        job = Job(None if plan is self._plan else plan.to_json(), positions, deadline, kept or {})
         self._plan = plan
         with suppress(BrokenPipeError):  # Its death shows in the next look at `alive`.
             send(self._jobs, job)

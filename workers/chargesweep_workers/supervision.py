@@ -91,7 +91,9 @@ class Supervision:
         child = self._child
         before = self._run_began = child.now()
         deadline = before + _TIME_BOX_S
-        child.start(self._batch.plan, [run.position for run in self._pending], deadline)
+        stored = self._batch.kept
+        kept = {run.position: stored[run.id] for run in self._pending if run.id in stored}
+        child.start(self._batch.plan, [run.position for run in self._pending], deadline, kept)
         while True:
             # Read before listening: what the child said up to this moment is then surely heard.
             alive, call, now = child.alive, child.stopwatch.get(), child.now()

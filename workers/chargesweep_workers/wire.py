@@ -4,7 +4,10 @@ import mmap
 import os
 import pickle
 import struct
+from collections.abc import Mapping
 from typing import Any, NamedTuple
+
+from chargesweep.sweeps.outcomes import Kept
 
 _LENGTH = struct.Struct("<Q")
 
@@ -21,6 +24,8 @@ class Job(NamedTuple):
     """None if it is the last job's."""
     positions: list[int]
     deadline: float
+    kept: Mapping[int, Kept] = {}
+    """By position, the runs that are only to be measured."""
 
 
 class Stopwatch:
@@ -29,9 +34,11 @@ class Stopwatch:
     Shared memory costs a run no system call, and can be read while the child hangs.
     """
 
-    SIZE = 16
+    SIZE = 24
     PAUSED = 1
     """The cell that holds how long the child has been suspended in all."""
+    ASIDE = 2
+    """The cell that is 1 if the call is that of a layout, a channel model or a metric."""
 
     def __init__(self, descriptor: int) -> None:
         self.cells = memoryview(mmap.mmap(descriptor, self.SIZE)).cast("d")

@@ -47,6 +47,8 @@ class Result:
     """Further metrics by name, where they apply."""
     objective: str | None = None
     """With a deadline, the metric that was to be maximised. ``upper_bound`` is proven for it."""
+    traceback: str = ""
+    """Of the error that its scheduler raised."""
 
     @property
     def energy_share(self) -> float | None:

@@ -19,6 +19,7 @@ from chargesweep.model.physics import Physics
 from chargesweep.model.robustness import Errors
 from chargesweep.plugins.importing import import_file, serve_package
 from chargesweep.plugins.sources import Source, installed_entries
+from chargesweep.plugins.worlds import SIZES, Layout
 
 
 def declared_by(source: Source) -> list[Declared]:
@@ -73,6 +74,7 @@ def _versioned(declared: Declared, source: Source) -> Declared:
     # An optional parameter may be newer than the plug-in, whose option then stands in its place.
     declared_here = (parameters_of(group).values() for group in (Deployment, Physics, Errors))
     taken = {"name", "label", *(each.name for each in chain(*declared_here) if not each.optional)}
+    taken -= set(SIZES) if isinstance(declared, Layout) else set()
     if clash := taken & set(described.options):
         raise InputError(f"its option {min(clash)!r} has the name of a spec's key. Rename it.")
     version = f"{described.version}+{source.digest}"

@@ -1,7 +1,5 @@
 """What a scheduler is. Built-in schedulers and plug-ins are declared the same way."""
 
-import inspect
-import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, Literal, get_args
@@ -11,7 +9,14 @@ from numpy.typing import ArrayLike
 from chargesweep.errors import Declined as Declined
 from chargesweep.errors import InputError, unknown
 from chargesweep.errors import Stalled as Stalled
-from chargesweep.model.declarations import Declared, Described
+from chargesweep.model.declarations import (
+    Declared,
+    Described,
+    check_parentheses,
+    name_for,
+    required_by,
+    summary_of,
+)
 from chargesweep.model.parameters import About, Parameter, parameters_of
 from chargesweep.model.schedule import Schedule
 
@@ -50,7 +55,7 @@ class Description(Described):
     """The constraints that it meets by itself. For any other, its schedule is adapted."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Scheduler(Declared):
     description: Description
     function: Callable[..., Returned]
@@ -79,27 +84,23 @@ def scheduler(
     """
 
     def declare(function: Callable[..., Returned]) -> Scheduler:
-        known_as = name or function.__name__.replace("_", "-")
-        if not re.fullmatch(r"[a-z0-9][a-z0-9-]{0,59}", known_as):
-            raise InputError(f"name {known_as!r} may hold only a to z, digits and hyphens.")
+        known_as = name_for(function, name)
         if phases not in ("fixed", "adjustable"):
             raise InputError(f"phases must be 'fixed' or 'adjustable', not {phases!r}.")
         handled = [handles] if isinstance(handles, str) else sorted(handles)
         for each in set(handled) - set(get_args(Constraint)):
             raise unknown("constraint", each, get_args(Constraint), "handles")
         options = parameters_of(function)
-        required = [each for each in inspect.signature(function).parameters if each not in options]
+        required = required_by(function)
         if not required or required[1:] not in ([], ["rng"]):
             raise InputError(
                 f"{known_as} must take an instance, then rng if it needs one, then options that "
                 "each have a default."
             )
-        summary = (inspect.getdoc(function) or "").partition("\n")[0]
         described = Description(
-            known_as, str(version), phases, summary, options, seeks_proof, handled
+            known_as, str(version), phases, summary_of(function), options, seeks_proof, handled
         )
         return Scheduler(described, function, takes_rng=len(required) == 2)
 
-    if callable(name):
-        raise InputError("write @scheduler() with its parentheses.")
+    check_parentheses("scheduler", name)
     return declare

@@ -10,6 +10,7 @@ from chargesweep.errors import InputError, unknown
 from chargesweep.model.declarations import Declared
 from chargesweep.plugins.editions import Edition, Loaded
 from chargesweep.solving.base import Description, Scheduler
+from chargesweep.solving.catalogue import Catalogue
 
 BUILT_IN = (
     "round-pick",
@@ -74,8 +75,17 @@ class Registry:
             raise InputError(" ".join([message, *self.problems]))
         return found
 
-    def descriptions(self) -> dict[str, Description]:
-        return {name: self.find(name).description for name in self.names}
+    def plugin(self, kind: str, name: str, version: str | None = None) -> Declared:
+        """Of any kind. With a version, the code that a sweep began with."""
+        if found := self.loaded.find(kind, name, version):
+            return found
+        names = [own for its_kind, own in self.loaded.declared if its_kind == kind]
+        message = unknown(kind, name, names).message if names else f"unknown {kind} {name!r}."
+        raise InputError(" ".join([message, *self.problems]))
+
+    def descriptions(self) -> Catalogue:
+        plugins = (each.description for each in self.loaded.declared.values())
+        return Catalogue([*built_in_descriptions().values(), *plugins])
 
 
 def load(files: Iterable[Path]) -> tuple[list[Scheduler], list[str]]:

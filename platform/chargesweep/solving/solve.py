@@ -2,9 +2,7 @@
 
 import math
 import time
-import traceback
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,6 +18,7 @@ from chargesweep.model.result import Result, Status
 from chargesweep.model.schedule import Schedule
 from chargesweep.model.streams import Stream, stream
 from chargesweep.model.verifier import Verdict, name_sensors, verify
+from chargesweep.plugins.tracebacks import raised, traceback_of
 from chargesweep.solving.adapting import adapted, unhandled, without
 from chargesweep.solving.base import Answer, Returned, Scheduler
 from chargesweep.solving.placement import misplacement
@@ -76,7 +75,8 @@ def solve_resolved(
     try:
         if isinstance(returned, BaseException):
             status, reason = _explained(returned)
-            return Result(name, status, None, least, runtime_s, cpu_s, reason)
+            trace = traceback_of(returned) if status == Status.FAILED else ""
+            return Result(name, status, None, least, runtime_s, cpu_s, reason, traceback=trace)
         answer, verdict = _checked(returned, scheduler, shown)
         if constraints:
             # What it proved holds for the problem that it was shown, and its note speaks of that.
@@ -178,9 +178,7 @@ def _explained(error: BaseException) -> tuple[Status, str]:
         return Status.STALLED, str(error)
     if isinstance(error, MemoryError):
         return Status.OUT_OF_MEMORY, f"the machine refused more memory. {error}".strip()
-    frame = traceback.extract_tb(error.__traceback__)[-1]
-    place = f"{Path(frame.filename).name}, line {frame.lineno}"
-    return Status.FAILED, f"the scheduler raised {type(error).__name__}: {error} ({place})"
+    return Status.FAILED, f"the scheduler {raised(error)}"
 
 
 def _checked(

@@ -1,19 +1,22 @@
 """Plans a spec for this installation: with its workers' plug-ins and CPUs, and its admin's caps."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 import sqlalchemy as sa
 
 from chargesweep.errors import InputError, quoted
+from chargesweep.model.declarations import Described
 from chargesweep.solving.base import Description
-from chargesweep.solving.registry import BUILT_IN
+from chargesweep.solving.registry import BUILT_IN, installed
 from chargesweep.store.caps import get_caps
 from chargesweep.store.database import Database
 from chargesweep.store.fleet import live_workers, past_offers
 from chargesweep.store.machines import is_model
 from chargesweep.store.tables import workers
+from chargesweep.sweeps.choosing import metrics_in, worlds_in
+from chargesweep.sweeps.measuring import MetricDescription, OwnMetric
 from chargesweep.sweeps.plan import Plan
 from chargesweep.sweeps.planning import Catalogue, plan_of
 from chargesweep.sweeps.spec import Spec
@@ -23,7 +26,7 @@ from chargesweep.sweeps.spec import Spec
 class OnOffer:
     """One version of a plug-in, and the live workers that have it."""
 
-    description: Description
+    description: Described
     workers: list[str] = field(default_factory=list)
 
     def __str__(self) -> str:
@@ -32,7 +35,7 @@ class OnOffer:
 
 
 Versions = dict[str, dict[str, OnOffer]]
-"""By a plug-in's name, and then by its version."""
+"""By a plug-in's title, and then by its version."""
 
 
 def live_versions(database: Database) -> Versions:
@@ -41,17 +44,34 @@ def live_versions(database: Database) -> Versions:
     with database.read() as connection:
         live = live_workers(connection)
     for row, offer in live:
-        for plugin in () if row.draining else offer.plugins:
-            version = found[plugin.name].setdefault(plugin.version, OnOffer(plugin))
+        for plugin in () if row.draining else offer.everything:
+            version = found[plugin.title].setdefault(plugin.version, OnOffer(plugin))
             version.workers.append(f"worker {row.id} on {row.host}")
     return dict(found)
 
 
-def admit(database: Database, spec: Spec, catalogue: Catalogue) -> tuple[Plan, list[str]]:
+def usual_metrics(database: Database, catalogue: Catalogue) -> list[str]:
+    """Those that every live worker has in one version, so that they hold up nobody's sweep."""
+    if not (offered := catalogue.of_kind(MetricDescription)):
+        return []
+    with database.read() as connection:
+        offers = [offer for row, offer in live_workers(connection) if not row.draining]
+    if not offers:
+        return list(installed().declared(OwnMetric))
+    return [name for name, each in offered.items() if all(each in o.everything for o in offers)]
+
+
+def admit(
+    database: Database, spec: Spec, catalogue: Mapping[str, Description]
+) -> tuple[Plan, list[str]]:
     """The plan, and warnings for whoever submits it."""
+    catalogue = Catalogue.of(catalogue)
+    if "metrics" not in spec.model_fields_set:
+        spec = spec.model_copy(update={"metrics": usual_metrics(database, catalogue)})
     listed = [each if isinstance(each, str) else each.get("name") for each in spec.algorithms]
-    names = [name for name in catalogue if name in listed]
-    chosen, warnings = _versions(database, spec, {name: catalogue[name] for name in names})
+    used = [each for name, each in catalogue.items() if name in listed]
+    others = [*worlds_in(spec, catalogue), *metrics_in(spec.metrics, catalogue)]
+    chosen, warnings = chosen_versions(database, spec.versions, [*used, *others])
     longest_s = get_caps(database).time_limit_s
     if longest_s is not None and spec.time_limit_s > longest_s:
         if "time_limit_s" in spec.model_fields_set:
@@ -61,9 +81,11 @@ def admit(database: Database, spec: Spec, catalogue: Catalogue) -> tuple[Plan, l
             )
         spec = spec.model_copy(update={"time_limit_s": longest_s})
         warnings.append(f"Each run's time limit is {longest_s:g} s, the most that an admin allows.")
-    plan = plan_of(spec, {**catalogue, **chosen})
-    for name in spec.versions.keys() - set(names):
-        raise InputError("is not one of the sweep's algorithms. Remove it.", f"versions.{name}")
+    plan = plan_of(spec, catalogue.adding(chosen))
+    for name in spec.versions.keys() - {each.title for each in chosen}:
+        raise InputError(
+            "is not one of the sweep's algorithms or plug-ins. Remove it.", f"versions.{name}"
+        )
     if spec.cpu_model or spec.worker_tag:
         with database.read() as connection:
             known = connection.execute(
@@ -79,23 +101,27 @@ def admit(database: Database, spec: Spec, catalogue: Catalogue) -> tuple[Plan, l
     return plan, warnings
 
 
-def _versions(database: Database, spec: Spec, listed: Catalogue) -> tuple[Catalogue, list[str]]:
+def chosen_versions(
+    database: Database, pinned: Mapping[str, str], used: Iterable[Described]
+) -> tuple[list[Described], list[str]]:
+    listed = {each.title: each for each in used}
     chosen, warnings = dict(listed), []
     live = {} if listed.keys() <= set(BUILT_IN) else live_versions(database)
     for name, usual in listed.items():
-        offered, wanted = live.get(name, {}), spec.versions.get(name)
+        offered, wanted = live.get(name, {}), pinned.get(name)
         choice = " or ".join(map(str, offered.values())) or usual.version
         if wanted is None and len(offered) > 1:
+            key = f'"{name}"' if " " in name else name
             raise InputError(
                 f"the workers have {len(offered)} versions of {name}: {choice}. Choose one, as in "
-                f'versions = {{ {name} = "VERSION" }}, or drain the stale workers.',
+                f'versions = {{ {key} = "VERSION" }}, or drain the stale workers.',
                 f"versions.{name}",
             )
         if wanted not in (None, usual.version):
             with database.read() as connection:
-                past = [plugin for offer in past_offers(connection) for plugin in offer.plugins]
+                past = [each for offer in past_offers(connection) for each in offer.everything]
             past += [each.description for each in offered.values()]
-            found = [each for each in past if (each.name, each.version) == (name, wanted)]
+            found = [each for each in past if (each.title, each.version) == (name, wanted)]
             if not found:
                 raise InputError(
                     f"no worker has had version {quoted(wanted)}. Choose {choice}.",
@@ -107,7 +133,7 @@ def _versions(database: Database, spec: Spec, listed: Catalogue) -> tuple[Catalo
                 f"No live worker has {name} version {chosen[name].version}. Its runs wait for a "
                 "worker with that very version, so do not edit the plug-in meanwhile."
             )
-    return chosen, warnings
+    return list(chosen.values()), warnings
 
 
 def _one_model(wanted: str, models: Iterable[str]) -> str:

@@ -41,9 +41,11 @@ Columns = dict[str, NDArray[Any]]
 
 def load_results(database: Database, sweep_id: int, metrics: Iterable[str] = METRICS) -> Results:
     """The sweep as it stands, with the named metrics."""
-    names = ["status", "worker_id", *dict.fromkeys(metrics)]
     with database.read() as connection:
         plan = plan_in(connection, sweep_id)
+        own = {each.name: each.key for each in plan.own_metrics}
+        keys = {name: own.get(name, name) for name in metrics}
+        names = ["status", "worker_id", *keys.values()]
         columns = _empty(names, plan.total)
         wanted = sa.select(blocks).where(blocks.c.sweep_id == sweep_id, blocks.c.name.in_(names))
         packed = 0
@@ -64,7 +66,9 @@ def load_results(database: Database, sweep_id: int, metrics: Iterable[str] = MET
     status, worker = cubes.pop("status"), cubes.pop("worker_id")
     if sweep.state == "cancelled":
         status[status == CODES[Status.QUEUED]] = CODES[Status.CANCELLED]
-    return Results(plan, status, cubes, worker, cpu_models)
+    return Results(
+        plan, status, {name: cubes[key] for name, key in keys.items()}, worker, cpu_models
+    )
 
 
 def pack(database: Database) -> bool:

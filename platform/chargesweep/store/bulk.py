@@ -27,10 +27,14 @@ def insert(connection: sa.Connection, table: sa.Table, columns: Columns, **same:
 
 
 def update(
-    connection: sa.Connection, table: sa.Table, ids: Sequence[int], columns: Columns, cleared: str
+    connection: sa.Connection,
+    table: sa.Table,
+    ids: Sequence[int],
+    columns: Columns,
+    cleared: str = "",
 ) -> None:
-    """Give each row of ``ids`` its own values, and set the column ``cleared`` to NULL."""
-    start = f"UPDATE {table.name} SET {cleared} = NULL, "
+    """Give each row of ``ids`` its own values. The columns named in ``cleared`` become NULL."""
+    start = f"UPDATE {table.name} SET " + "".join(f"{name} = NULL, " for name in cleared.split())
     if on_postgresql(connection):
         source = _unnest(connection, table, {**columns, "id": ids})
         changes = ", ".join(f"{name} = given.{name}" for name in columns)

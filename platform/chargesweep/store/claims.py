@@ -6,7 +6,7 @@ user's row only if that is free (see lanes.py), but for the claim of a user whos
 
 import secrets
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import takewhile
 from typing import Any, NamedTuple
 
@@ -16,14 +16,16 @@ from chargesweep.errors import NotFoundError
 from chargesweep.model.result import CODES, Status
 from chargesweep.store import bulk
 from chargesweep.store.database import Database, Now
+from chargesweep.store.kept import schedules, stored_for
 from chargesweep.store.lanes import if_free, move
 from chargesweep.store.machines import Machine, live_machines, takers
 from chargesweep.store.plans import plan_in
-from chargesweep.store.reuse import reusable
 from chargesweep.store.submission import expand
 from chargesweep.store.tables import POSITIONS, batches, has_status, runs, users
 from chargesweep.store.turns import BATCH_S as BATCH_S
 from chargesweep.store.turns import SLOTS_HELD, lanes_in_turn, may_have_slot
+from chargesweep.sweeps.offers import metrics_among
+from chargesweep.sweeps.outcomes import Kept
 from chargesweep.sweeps.plan import Plan
 
 MOST_IN_BATCH = 2_000
@@ -40,6 +42,8 @@ class Claimed(NamedTuple):
     """The workers on which it has failed, as ",3,7,"."""
     most: int | None = None
     """The largest batch that it may be in, since one that held it died."""
+    kept_id: int | None = None
+    """Its result, if it is only to be measured."""
 
     @property
     def position(self) -> int:
@@ -70,12 +74,15 @@ class Batch:
     runs: list[Claimed]
     suspected: bool = False
     """The worker has strikes for this algorithm, which a success clears."""
+    kept: dict[int, Kept] = field(default_factory=dict)
+    """By a run's id, the schedules that are only to be measured."""
 
 
 def _head_of_lane() -> sa.Select[Any]:
     lane_id = sa.bindparam("lane_id", type_=sa.Integer)
     return (
         sa.select(runs.c.id, runs.c.key, runs.c.attempts + 1, runs.c.tried, runs.c.most)
+        .add_columns(runs.c.kept_id)
         # A range and a two-column order, which only the index of queued runs can serve. With an
         # equality, a planner may walk the primary key through all the finished runs instead.
         .where(runs.c.lane_id.between(lane_id, lane_id), has_status(Status.QUEUED))
@@ -208,7 +215,10 @@ def _claim_from(
         move(connection, lane.id, Status.QUEUED, [Status.RUNNING] * len(fresh))
         connection.execute(_CATCH_UP, {"owner": lane.owner_id, "share": lane.share_s})
     suspected = lane.requirement in me.faults
-    return Batch(token, claimant, lane.sweep_id, lane.id, lane.owner_id, plan, fresh, suspected)
+    keys = [each.key for each in metrics_among(plan, claimant.requirements)]
+    kept = schedules(connection, keys, {run.id: run.kept_id for run in fresh if run.kept_id})
+    whose = (lane.sweep_id, lane.id, lane.owner_id)
+    return Batch(token, claimant, *whose, plan, fresh, suspected, kept)
 
 
 def _adopt_stored(
@@ -217,15 +227,18 @@ def _adopt_stored(
     """Finish the runs that another has computed since they were queued. Returns the rest."""
     if not plan.reuse:
         return taken
-    found = reusable(connection, plan, [run.key for run in taken])
-    if answered := [run for run in taken if run.key in found]:
+    found, kept = stored_for(connection, plan, [run.key for run in taken if not run.kept_id])
+    if answered := [run for run in taken if run.key in found and not run.kept_id]:
         result_ids, ends = zip(*(found[run.key] for run in answered), strict=True)
         columns = {"result_id": result_ids, "status": [CODES[status] for status in ends]}
         bulk.update(connection, runs, [run.id for run in answered], columns, cleared="token")
         move(connection, lane_id, Status.QUEUED, ends, reused=len(ends))
+    if solved := {run.id: kept[run.key] for run in taken if run.key in kept and not run.kept_id}:
+        bulk.update(connection, runs, [*solved], {"kept_id": [*solved.values()]})
+        taken = [run._replace(kept_id=solved.get(run.id, run.kept_id)) for run in taken]
     # An axis that an algorithm ignores repeats its keys. The repeats wait for the first one.
     first_of_key: dict[bytes, Claimed] = {}
     for run in taken:
-        if run.key not in found:
+        if run.kept_id or run.key not in found:
             first_of_key.setdefault(run.key, run)
     return list(first_of_key.values())

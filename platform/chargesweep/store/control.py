@@ -12,7 +12,8 @@ from chargesweep.store import bulk
 from chargesweep.store.blocks import unpack_from
 from chargesweep.store.database import Database
 from chargesweep.store.lanes import OPEN_RUNS, move
-from chargesweep.store.plans import is_sweep, no_sweep
+from chargesweep.store.plans import is_sweep, no_sweep, plan_in
+from chargesweep.store.submission import require
 from chargesweep.store.tables import (
     POSITIONS,
     batches,
@@ -82,6 +83,7 @@ def retry(
             ).all()
             if not failed:
                 return count
+            require(connection, sweep_id, plan_in(connection, sweep_id), scheduling=True)
             connection.execute(
                 runs.update()
                 .where(bulk.among(connection, runs.c.id, [run.id for run in failed]))
@@ -129,7 +131,11 @@ def _purge_chunk(connection: sa.Connection, sweep_id: int) -> None:
         connection.execute(runs.delete().where(runs.c.id.between(rows[0].id, rows[-1].id)))
         unused = [
             sa.select(runs.c.id).where(link).limit(1).scalar_subquery().is_(None)
-            for link in (runs.c.result_id == results.c.id, runs.c.id == results.c.origin)
+            for link in (
+                runs.c.result_id == results.c.id,
+                runs.c.kept_id == results.c.id,
+                runs.c.id == results.c.origin,
+            )
         ]
         theirs = bulk.among(connection, results.c.key, [row.key for row in rows])
         connection.execute(results.delete().where(theirs, *unused))

@@ -6,7 +6,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from chargesweep.errors import ConflictError, NotFoundError
-from chargesweep.solving.base import Description
+from chargesweep.solving.catalogue import Catalogue
 from chargesweep.solving.registry import BUILT_IN, installed
 from chargesweep.store.database import Database, Now
 from chargesweep.store.machines import Fault, Machine, live_machines, machine, offer_from
@@ -152,18 +152,16 @@ def past_offers(connection: sa.Connection) -> list[Offer]:
     return [offer_from(text) for text in connection.scalars(each)]
 
 
-def catalogue(database: Database) -> dict[str, Description]:
-    """The schedulers that a new sweep may list, with the plug-ins of workers that have left.
+def catalogue(database: Database) -> Catalogue:
+    """What a new sweep may name, with the plug-ins of workers that have left.
 
     A plug-in is shown as the newest worker has it. ``admission`` deals with rival versions.
     """
     with database.read() as connection:
         live = sorted(live_workers(connection), key=lambda each: not each[0].draining)
         offers = [*past_offers(connection), *(offer for _, offer in live)]
-    offered = [plugin for offer in offers for plugin in offer.plugins]
-    return installed().descriptions() | {
-        plugin.name: plugin for plugin in offered if plugin.name not in BUILT_IN
-    }
+    offered = [plugin for offer in offers for plugin in offer.everything]
+    return installed().descriptions().adding(each for each in offered if each.title not in BUILT_IN)
 
 
 def list_workers(database: Database) -> list[WorkerSummary]:

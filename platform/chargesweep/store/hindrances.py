@@ -47,7 +47,7 @@ def hindrance(machine: Machine, lane: Any) -> str:
     barred_s = fault.retry_in_s if fault else 0
     limit = f"memory_limit_mb = {lane.memory_limit_mb:,}"
     return {
-        Obstacle.CODE: f"lacks {lane.requirement}",
+        Obstacle.CODE: f"lacks {' and '.join(machine.lacks(lane))}",
         Obstacle.TAG: f"lacks the tag {lane.worker_tag!r}",
         Obstacle.CPU: f"lacks the CPU {lane.cpu_model!r}",
         Obstacle.MEMORY: f"has {machine.memory_mb or 0:,} MB, and a run needed more",
@@ -89,11 +89,16 @@ def no_fit(machines: list[Machine], lane: Any, sweep_id: int) -> str:
 
 def _no_code(machines: list[Machine], lane: Any, sweep_id: int) -> str:
     offered = {each for machine in machines for each in machine.requirements}
-    others = sorted(each for each in offered if each.startswith(f"{lane.scheduler} version "))
+    needed = [lane.requirement, *lane.also_requires.splitlines()]
+    missing = next((each for each in needed if each not in offered), None)
+    if missing is None:
+        return f"No one worker has {' and '.join(needed)}. Start a worker with all these plug-ins."
+    title = missing.partition(" version ")[0]
+    others = sorted(each for each in offered if each.startswith(f"{title} version "))
     if not others:
-        return f"No worker has {lane.requirement}. Start a worker with that release or plug-in."
+        return f"No worker has {missing}. Start a worker with that release or plug-in."
     return (
-        f"No worker has {lane.requirement}, only {' and '.join(others)}, and one curve never mixes "
+        f"No worker has {missing}, only {' and '.join(others)}, and one curve never mixes "
         f"versions. Extend this sweep in the dashboard, or use `chargesweep export {sweep_id} "
         "spec.toml` and `chargesweep submit spec.toml`: the new sweep reuses the runs of every "
         "unchanged algorithm, and this one keeps its results. A worker with the former version of "

@@ -23,6 +23,7 @@ class Needs(Protocol):
     """A row with a lane's columns, and its sweep's ``NEEDS``."""
 
     requirement: str
+    also_requires: str
     outgrew_mb: int
     time_limit_s: float
     memory_limit_mb: int
@@ -76,7 +77,7 @@ class Machine:
     def obstacle(self, lane: Needs) -> Obstacle | None:
         fault, memory_mb = self.faults.get(lane.requirement), self.memory_mb or 0
         met = {
-            Obstacle.CODE: lane.requirement in self.requirements,
+            Obstacle.CODE: not self.lacks(lane),
             Obstacle.TAG: not lane.worker_tag or lane.worker_tag in self.tags,
             Obstacle.CPU: is_model(self.cpu_model, lane.cpu_model),
             Obstacle.MEMORY: self.has_room(lane) or memory_mb > _ROOMIER * lane.outgrew_mb,
@@ -85,6 +86,10 @@ class Machine:
             Obstacle.DRAINING: not self.draining,
         }
         return next((obstacle for obstacle, fine in met.items() if not fine), None)
+
+    def lacks(self, lane: Needs) -> list[str]:
+        needed = [lane.requirement, *lane.also_requires.splitlines()]
+        return [each for each in needed if each not in self.requirements]
 
     def has_room(self, lane: Needs) -> bool:
         return self.memory_mb is None or self.memory_mb >= lane.memory_limit_mb

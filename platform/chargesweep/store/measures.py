@@ -1,7 +1,8 @@
 """How a result's metrics are kept: ten in columns of their own, and all others in one.
 
 That one, ``extra``, is a JSON object of the metrics that the run has, or NULL. So a new metric
-needs no migration, and costs nothing in a run that lacks it.
+needs no migration, and costs nothing in a run that lacks it. A plug-in's is under its
+name and version. Texts (why a metric has no value, or a traceback) are under keys that end in "!".
 """
 
 import json
@@ -20,17 +21,22 @@ STORED = (*(results.c[name] for name in METRIC_COLUMNS), results.c.extra)
 """What to select for ``values_from``."""
 
 
-def columns_for(values: Sequence[Values]) -> dict[str, Sequence[Any]]:
+Further = Mapping[str, float | str | None]
+
+
+def columns_for(
+    values: Sequence[Values], further: Sequence[Further | None] = ()
+) -> dict[str, Sequence[Any]]:
     """The columns of ``results`` that hold these runs' values."""
     by_name = dict(zip(METRICS, zip(*values, strict=True), strict=True))
     columns: dict[str, Sequence[Any]] = {
         name: [None if value is None else float(value) for value in by_name.pop(name)]
         for name in METRIC_COLUMNS
     }
-    if by_name:
-        rows = zip(*by_name.values(), strict=True)
-        columns["extra"] = [encoded(dict(zip(by_name, row, strict=True))) for row in rows]
-    return columns
+    rows = [dict(zip(by_name, row, strict=True)) for row in zip(*by_name.values(), strict=True)]
+    for row, more in zip(rows, further, strict=False):
+        row.update(more or {})
+    return columns | {"extra": list(map(encoded, rows))}
 
 
 def values_from(stored: Sequence[Any]) -> Values:
@@ -41,17 +47,26 @@ def values_from(stored: Sequence[Any]) -> Values:
     return tuple(map((dict(zip(METRIC_COLUMNS, own, strict=True)) | decoded(extra)).get, METRICS))
 
 
-def encoded(values: Mapping[str, float | None]) -> str | None:
+def encoded(values: Further) -> str | None:
     pairs = [
-        f"{json.dumps(name)}:{_number(float(value))}"
+        f"{json.dumps(f'{name}!')}:{json.dumps(value)}"
+        if isinstance(value, str)
+        else f"{json.dumps(name)}:{_number(float(value))}"
         for name, value in values.items()
-        if value is not None and not math.isnan(value)
+        if isinstance(value, str) or (value is not None and not math.isnan(value))
     ]
     return f"{{{','.join(pairs)}}}" if pairs else None
 
 
 def decoded(extra: str | None) -> dict[str, float]:
-    return json.loads(extra) if extra else {}
+    """Its numbers."""
+    found = json.loads(extra) if extra else {}
+    return {name: value for name, value in found.items() if not name.endswith("!")}
+
+
+def with_texts(extra: str | None) -> dict[str, float | str]:
+    """The inverse of ``encoded``."""
+    return {name.removesuffix("!"): value for name, value in json.loads(extra or "{}").items()}
 
 
 def sort_key(connection: sa.Connection, name: str) -> sa.ColumnElement[Any]:

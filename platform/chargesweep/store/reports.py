@@ -1,14 +1,14 @@
 """How a batch ends: its results are stored, its runs are handed back, or its lease runs out."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import sqlalchemy as sa
 
 from chargesweep.errors import NotFoundError
 from chargesweep.model.result import CODES, Status
-from chargesweep.store import bulk, measures, opinions
+from chargesweep.store import bulk, kept, measures, opinions
 from chargesweep.store.claims import Batch, Claimed
 from chargesweep.store.database import Database, Now
 from chargesweep.store.lanes import charge, move
@@ -60,14 +60,17 @@ def report(database: Database, batch: Batch, news: Report) -> bool:
         if reports is None or state == "deleted":
             return False
         if reports == news.number:
-            ends = _settle(connection, batch, news)
+            measured = {run.id: end for run, end in news.finished if run.id in batch.kept}
+            kept.settle(connection, batch.plan, batch.lane_id, measured)
+            computed = [each for each in news.finished if each[0].id not in measured]
+            ends = _settle(connection, batch, replace(news, finished=computed))
             doubted = ends.count(Status.QUEUED)
             ends += _requeue(connection, news.handed_back, attempts=runs.c.attempts - 1)
             ends += _requeue(connection, news.lost, most=1)
             since = sa.func.coalesce(batches.c.suspended_at, Now()) if news.suspended else None
             renewal = (
                 batches.update()
-                .values(reports=reports + 1, size=batches.c.size - len(ends))
+                .values(reports=reports + 1, size=batches.c.size - len(ends) - len(measured))
                 .values(expires_at=Now() + batch.claimant.lease_s, suspended_at=since)
             )
             connection.execute((batches.delete() if news.last else renewal).where(mine))
@@ -103,14 +106,16 @@ def requeue_expired(database: Database) -> int:
                 plan = plan_in(connection, row.sweep_id)
             except NotFoundError:
                 continue
-            held = sa.select(runs.c.id, runs.c.key, runs.c.attempts).where(
+            held = sa.select(runs.c.id, runs.c.key, runs.c.attempts, runs.c.kept_id).where(
                 has_status(Status.RUNNING), runs.c.token == row.token
             )
-            lost = [Claimed(*run) for run in connection.execute(held)]
+            lost = [Claimed(*run, kept_id=id) for *run, id in connection.execute(held)]
             alone = len(lost) == 1
             if alone and lost[0].attempts >= MOST_ATTEMPTS:
                 reason = f"its worker died or fell silent on each of {lost[0].attempts} attempts."
                 spent = [(lost[0], Outcome(Status.FAILED, reason))]
+                if lost[0].kept_id:
+                    kept.settle(connection, plan, row.lane_id, {lost[0].id: spent.pop()[1]})
                 ends = _store(connection, plan, row.worker_id, spent)
             else:
                 ends = _requeue(connection, lost, most=(len(lost) + 1) // 2)
@@ -164,7 +169,7 @@ def _insert(
 ) -> Sequence[int]:
     claimed, outcomes = zip(*finished, strict=True)
     run_ids, keys, attempts, *_ = zip(*claimed, strict=True)
-    statuses, reasons, values, schedules = zip(*outcomes, strict=True)
+    statuses, reasons, values, schedules, further, instances = zip(*outcomes, strict=True)
     result_ids = bulk.new_ids(connection, results, len(finished))
     bulk.insert(
         connection,
@@ -172,7 +177,8 @@ def _insert(
         {"id": result_ids, "origin": run_ids, "key": keys, "attempts": attempts}
         | {"status": [CODES[each] for each in statuses], "reason": reasons, "schedule": schedules}
         | ({"void": [id in void for id in run_ids]} if void else {})
-        | measures.columns_for(values),
+        | ({"instance": instances} if any(instances) else {})
+        | measures.columns_for(values, further),
         finished_at=connection.scalar(sa.select(Now())),
         worker_id=worker_id,
         time_limit_s=plan.time_limit_s,

@@ -7,15 +7,19 @@ from typing import Any
 import sqlalchemy as sa
 
 from chargesweep.errors import NotFoundError, unknown
+from chargesweep.model.instance import Instance
 from chargesweep.model.result import CODES, STATUSES, Status
 from chargesweep.model.schedule import Schedule
 from chargesweep.store import measures
 from chargesweep.store.database import Database
-from chargesweep.store.plans import is_sweep, no_sweep, plan_in
+from chargesweep.store.machines import offer_from
+from chargesweep.store.plans import is_sweep, load_plan, no_sweep, plan_in
 from chargesweep.store.tables import POSITIONS, results, run_id, runs, runs_of, sweeps, workers
 from chargesweep.sweeps.metrics import METRICS
-from chargesweep.sweeps.outcomes import NOT_KEPT, Run
+from chargesweep.sweeps.offers import Offer
+from chargesweep.sweeps.outcomes import NOT_KEPT, TRACEBACK, Run
 from chargesweep.sweeps.plan import Plan
+from chargesweep.sweeps.worlds import unpacked
 
 SORT_KEYS = ("position", "repetition", "point", "algorithm", "status", *METRICS)
 _CHUNK = 2_000
@@ -56,17 +60,23 @@ class RunDetail:
     """Every algorithm's run on this deployment, this one included."""
     dropped: bool = False
     """It had a schedule, which its sweep does not keep."""
+    stored_instance: bytes | None = None
+    offer: Offer | None = None
+    """That of the worker which computed it."""
+
+    def instance(self, plan: Plan) -> Instance:
+        """Raises an InputError if it can be neither read nor generated."""
+        stored = self.stored_instance
+        return plan.instance(self.run.position) if stored is None else unpacked(stored)
 
 
 def all_runs(database: Database, sweep_id: int) -> Iterator[Run]:
     """In order of position, in short transactions and constant memory."""
-    start, total = 0, 1
-    while start < total:
+    plan = load_plan(database, sweep_id)
+    for start in range(0, plan.total, _CHUNK):
         with database.read() as connection:
-            total, waiting = _state(connection, sweep_id)
-            chunk = _between(connection, sweep_id, start, min(start + _CHUNK, total), waiting)
+            chunk = _between(connection, sweep_id, plan, start, min(start + _CHUNK, plan.total))
         yield from chunk
-        start += _CHUNK
 
 
 def page_of_runs(
@@ -79,39 +89,52 @@ def page_of_runs(
     limit: int = 50,
 ) -> tuple[list[Run], int]:
     """One page of the matching runs that have rows so far, and how many match."""
-    if sort not in SORT_KEYS:
-        raise unknown("column", sort, SORT_KEYS, "sort")
     with database.read() as connection:
         plan = plan_in(connection, sweep_id)
-        _, waiting = _state(connection, sweep_id)
+        metric = (METRICS | plan.metrics).get(sort)
+        if sort not in SORT_KEYS and metric is None:
+            raise unknown("column", sort, {*SORT_KEYS, *plan.metrics}, "sort")
+        waiting = _waiting(connection, sweep_id)
         conditions = [runs_of(sweep_id), *_matching(wanted or RunFilter(), plan, waiting)]
         count = connection.scalar(sa.select(sa.func.count(runs.c.id)).where(*conditions)) or 0
-        by = measures.sort_key(connection, sort) if sort in METRICS else _keys(plan)[sort]
+        by = measures.sort_key(connection, metric.key) if metric else _keys(plan)[sort]
         key = by.desc() if descending else by.asc()
         # Ids first, so that only the page's rows are joined in full.
         ids = connection.scalars(
             sa.select(runs.c.id)
-            .select_from(runs.outerjoin(results) if sort in METRICS else runs)
+            .select_from(runs.outerjoin(results) if metric else runs)
             .where(*conditions)
-            .order_by(key.nulls_last() if sort in METRICS else key, runs.c.id)
+            .order_by(key.nulls_last() if metric else key, runs.c.id)
             .offset(min(offset, count))
             .limit(limit)
         ).all()
         rows = {row.id: row for row in connection.execute(_RUNS.where(runs.c.id.in_(ids)))}
-    return [_run(rows[id], waiting) for id in ids if id in rows], count
+    return [_run(rows[id], plan, waiting) for id in ids if id in rows], count
 
 
 def run_detail(database: Database, sweep_id: int, position: int) -> RunDetail:
     with database.read() as connection:
         plan = plan_in(connection, sweep_id)
-        total, waiting = _state(connection, sweep_id)
+        total, waiting = plan.total, _waiting(connection, sweep_id)
         if not 0 <= position < total:
             raise NotFoundError(f"Sweep {sweep_id} has runs 0 to {total - 1:,}, not {position}.")
         column = position % len(plan.algorithms)
         first = position - column
-        rivals = _between(connection, sweep_id, first, first + len(plan.algorithms), waiting)
+        rivals = _between(connection, sweep_id, plan, first, first + len(plan.algorithms))
         this = runs.c.id == run_id(sweep_id, position)
         stored = connection.scalar(sa.select(results.c.schedule).join(runs).where(this))
+        offer = connection.scalar(
+            sa.select(workers.c.offer)
+            .select_from(runs.join(results).join(workers, _BY_WORKER))
+            .where(this)
+        )
+        instance = connection.scalar(  # A run that was killed has none, but its rivals may.
+            sa.select(results.c.instance)
+            .join(runs)
+            .where(runs_of(sweep_id, first, first + len(rivals)), results.c.instance.is_not(None))
+            .order_by(sa.case((this, 0), else_=1))
+            .limit(1)
+        )
         earlier = connection.execute(
             sa.select(runs.c.id, results.c.status, results.c.attempts, *_DETAILS)
             .select_from(runs.join(results, results.c.key == runs.c.key).join(workers, _BY_WORKER))
@@ -119,35 +142,51 @@ def run_detail(database: Database, sweep_id: int, position: int) -> RunDetail:
             .where(results.c.id.is_distinct_from(runs.c.result_id))
             .order_by(results.c.id)
         )
-        history = [_run(row, waiting) for row in earlier]
+        history = [_run(row, plan, waiting) for row in earlier]
     schedule = Schedule.from_bytes(stored) if stored else None
-    return RunDetail(rivals[column], schedule, history, rivals, stored == NOT_KEPT)
+    more = (stored == NOT_KEPT, instance, offer_from(offer) if offer else None)
+    return RunDetail(rivals[column], schedule, history, rivals, *more)
 
 
-def _state(connection: sa.Connection, sweep_id: int) -> tuple[int, Status]:
-    """The number of runs, and how a queued one shows."""
-    row = connection.execute(sa.select(sweeps.c.total, sweeps.c.state).where(is_sweep(sweep_id)))
-    if (sweep := row.first()) is None:
+def _waiting(connection: sa.Connection, sweep_id: int) -> Status:
+    """How a queued run shows."""
+    state = connection.scalar(sa.select(sweeps.c.state).where(is_sweep(sweep_id)))
+    if state is None:
         raise no_sweep(sweep_id)
-    return sweep.total, Status.CANCELLED if sweep.state == "cancelled" else Status.QUEUED
+    return Status.CANCELLED if state == "cancelled" else Status.QUEUED
 
 
 def _between(
-    connection: sa.Connection, sweep_id: int, start: int, stop: int, waiting: Status
+    connection: sa.Connection, sweep_id: int, plan: Plan, start: int, stop: int
 ) -> list[Run]:
+    waiting = _waiting(connection, sweep_id)
     rows = connection.execute(_RUNS.where(runs_of(sweep_id, start, stop)).order_by(runs.c.id))
-    found = [_run(row, waiting) for row in rows.all()]
-    return found + [Run(position, waiting) for position in range(start + len(found), stop)]
+    found = [_run(row, plan, waiting) for row in rows.all()]
+    own = dict.fromkeys(each.name for each in plan.own_metrics)
+    return found + [Run(position, waiting, own=own) for position in range(start + len(found), stop)]
 
 
-def _run(row: Sequence[Any], waiting: Status) -> Run:
+def _run(row: Sequence[Any], plan: Plan, waiting: Status) -> Run:
     id, code, attempts, origin, finished_at, reason, *rest = row
     position, status = id % POSITIONS, STATUSES[code]
+    further = measures.with_texts(rest[-1]) if plan.own_metrics or status == Status.FAILED else {}
+    own = {each.name: further.get(each.key) for each in plan.own_metrics}
     if origin is None:
-        return Run(position, waiting if status == Status.QUEUED else status, attempts=attempts)
+        shown = waiting if status == Status.QUEUED else status
+        return Run(position, shown, attempts=attempts, own=own)
     stored = len(measures.STORED)
     provenance, values = (finished_at, *rest[:-stored]), measures.values_from(rest[-stored:])
-    return Run(position, status, reason, values, attempts, origin != id, *provenance)
+    return Run(
+        position,
+        status,
+        reason,
+        values,
+        attempts,
+        origin != id,
+        *provenance,
+        own=own,
+        traceback=str(further.get(TRACEBACK, "")),
+    )
 
 
 def _keys(plan: Plan) -> dict[str, sa.ColumnElement[Any]]:

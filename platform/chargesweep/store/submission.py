@@ -8,13 +8,13 @@ import sqlalchemy as sa
 from chargesweep.model.result import CODES, Status
 from chargesweep.store import bulk
 from chargesweep.store.database import Database, Now
+from chargesweep.store.kept import stored_for
 from chargesweep.store.lanes import move
 from chargesweep.store.machines import NEEDS
 from chargesweep.store.plans import plan_in
-from chargesweep.store.reuse import reusable
 from chargesweep.store.tables import lanes, run_id, runs, specs, sweeps
-from chargesweep.sweeps.offers import requirement
-from chargesweep.sweeps.plan import Plan
+from chargesweep.sweeps.offers import requirements_of
+from chargesweep.sweeps.plan import Algorithm, Plan
 from chargesweep.sweeps.spec import Spec
 
 CHUNK = 4_000
@@ -49,13 +49,27 @@ def submit(database: Database, spec: Spec, plan: Plan, owner_id: int) -> int:
                     sweep_id=sweep_id,
                     label=algorithm.label,
                     scheduler=algorithm.name,
-                    requirement=requirement(algorithm.name, algorithm.version, plan.model_version),
+                    **code_for(plan, algorithm),
                     total=each,
                     queued=each,
                 )
             )
         _add_chunk(connection, sweep_id, plan, 0)
     return sweep_id
+
+
+def code_for(plan: Plan, algorithm: Algorithm | None) -> dict[str, str]:
+    """The columns of a lane that say what a worker must offer."""
+    first, *rest = requirements_of(plan, algorithm)
+    return {"requirement": first, "also_requires": "\n".join(rest)}
+
+
+def require(connection: sa.Connection, sweep_id: int, plan: Plan, scheduling: bool) -> None:
+    """Stored schedules can be measured by a worker that has no longer the code that made them."""
+    for algorithm in plan.algorithms if plan.own_metrics else ():
+        its = (lanes.c.sweep_id == sweep_id) & (lanes.c.label == algorithm.label)
+        code = code_for(plan, algorithm if scheduling else None)
+        connection.execute(lanes.update().where(its).values(code))
 
 
 def expand(database: Database, sweep_id: int | None = None) -> bool:
@@ -83,7 +97,7 @@ def _add_chunk(connection: sa.Connection, sweep_id: int, plan: Plan, start: int)
         sa.select(lanes.c.id).where(lanes.c.sweep_id == sweep_id).order_by(lanes.c.id)
     ).all()
     keys = [plan.key(position) for position in positions]
-    found = reusable(connection, plan, keys)
+    found, kept = stored_for(connection, plan, keys)
     result_ids, statuses = zip(
         *(found.get(key, (None, Status.QUEUED)) for key in keys), strict=True
     )
@@ -95,6 +109,8 @@ def _add_chunk(connection: sa.Connection, sweep_id: int, plan: Plan, start: int)
         "status": [CODES[status] for status in statuses],
         "result_id": result_ids,
     }
+    if kept:
+        columns["kept_id"] = list(map(kept.get, keys))
     bulk.insert(connection, runs, columns)
     reused = defaultdict(list)
     for lane_id, status in zip(lane_of, statuses, strict=True):

@@ -146,6 +146,7 @@ lanes = sa.Table(
     _counter("doubted"),  # Outcomes that were put to another worker.
     _counter("interrupted"),  # Long runs that started afresh because their worker stopped.
     _counter("outgrew_mb"),  # The memory of the largest worker that was too small for a run.
+    _text("also_requires"),  # The layouts, channel models and metrics, one a line.
     sa.CheckConstraint(f"{' + '.join(COUNTED.values())} = total", name="counts"),
     sa.CheckConstraint("queued >= 0 AND running >= 0", name="open"),
     sqlite_autoincrement=True,
@@ -215,7 +216,7 @@ batches = sa.Table(
 )
 
 # Sweeps share these by key; ``origin`` is the run that computed one. Only ``void`` ever changes,
-# and ``schedule`` when it is dropped.
+# ``extra`` when a metric is added, and ``schedule`` and ``instance`` when they are dropped.
 results = sa.Table(
     "results",
     metadata,
@@ -232,6 +233,7 @@ results = sa.Table(
     _column("reason", sa.Text),
     sa.Column("schedule", sa.LargeBinary),
     sa.Column("extra", sa.Text),
+    sa.Column("instance", sa.LargeBinary),  # Only one that a plug-in made.
     _column("void", sa.Boolean, server_default=sa.false()),  # It answers no further run.
 )
 
@@ -248,11 +250,13 @@ runs = sa.Table(
     _column("key", sa.LargeBinary),
     sa.Column("tried", sa.Text),  # See claims.Claimed for these two.
     sa.Column("most", sa.SmallInteger),
+    sa.Column("kept_id", sa.BigInteger),  # Its result, while it waits to be measured again.
     sa.CheckConstraint(f"(status = {_RUNNING}) = (token IS NOT NULL)", name="token"),
     sa.CheckConstraint(f"(status > {_RUNNING}) = (result_id IS NOT NULL)", name="result"),
     sa.Index("ix_runs_queued", "lane_id", "id", **_where(f"status = {_QUEUED}")),
     sa.Index("ix_runs_running", "key", **_where(f"status = {_RUNNING}")),
     sa.Index("ix_runs_result_id", "result_id", **_where("result_id IS NOT NULL")),
+    sa.Index("ix_runs_kept_id", "kept_id", **_where("kept_id IS NOT NULL")),
 )
 
 # A copy of finished runs, a column at a time, which can always be made again. See blocks.py.

@@ -18,6 +18,13 @@ class Metric:
     """Zero is no ordinary value of it, so the dashboard opens with its geometric mean."""
     needs: tuple[str, ...] = ()
     """The optional parameters that a sweep must set for its runs to have it."""
+    version: str = ""
+    """A plug-in's. The built-in ones go by the model's."""
+
+    @property
+    def key(self) -> str:
+        """What its values are stored under, so that two versions never mix."""
+        return f"{self.name}@{self.version}" if self.version else self.name
 
 
 _DEADLINE, _PEOPLE = ("deadline_periods",), ("people",)

@@ -1,5 +1,6 @@
 """What a run came to: as a worker reports it, as it is stored, and for a whole sweep."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ Values = tuple[float | None, ...]
 NO_VALUES: Values = (None,) * len(METRICS)
 NOT_KEPT = b""
 """Stored in place of a schedule that was found and verified, but that no sweep keeps."""
+TRACEBACK = "traceback@"
 
 
 class Outcome(NamedTuple):
@@ -23,6 +25,18 @@ class Outcome(NamedTuple):
     reason: str = ""
     values: Values = NO_VALUES
     schedule: bytes | None = None
+    further: Mapping[str, float | str] | None = None
+    """By a plug-in metric's key, its value or why it has none. Also a failure's TRACEBACK."""
+    instance: bytes | None = None
+    """Only one that a plug-in made."""
+
+
+class Kept(NamedTuple):
+    """What is stored of a run that is only to be measured, and the keys of the metrics wanted."""
+
+    schedule: bytes
+    instance: bytes | None
+    keys: list[str]
 
 
 class Run(NamedTuple):
@@ -41,10 +55,14 @@ class Run(NamedTuple):
     numpy_version: str = ""
     numba_version: str = ""
     highs_version: str = ""
+    own: Mapping[str, float | str | None] = {}
+    """By name, each of its plan's plug-in metrics: the value, or why it has none."""
+    traceback: str = ""
 
     @property
     def metrics(self) -> dict[str, float | None]:
-        return dict(zip(METRICS, self.values, strict=True))
+        own = {name: None if isinstance(each, str) else each for name, each in self.own.items()}
+        return dict(zip(METRICS, self.values, strict=True)) | own
 
 
 @dataclass(frozen=True, eq=False)

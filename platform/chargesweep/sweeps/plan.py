@@ -8,11 +8,12 @@ import hashlib
 import json
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
-from chargesweep.model.deployments import Deployment, Site, group, instance_of
+from chargesweep.model.declarations import Finder
+from chargesweep.model.deployments import Deployment, Site, group
 from chargesweep.model.instance import Instance
 from chargesweep.model.parameters import Value, applies
 from chargesweep.model.physics import Physics
@@ -22,6 +23,7 @@ from chargesweep.solving.base import Phases
 from chargesweep.sweeps.metrics import METRICS, Metric
 from chargesweep.sweeps.sites import site_from, without_antennas
 from chargesweep.sweeps.spec import PARAMETERS
+from chargesweep.sweeps.worlds import CHOSEN_BY, Use, built
 
 MODEL_VERSION = 1
 """Part of every key. Raise it when a generated deployment, the physics or a metric changes."""
@@ -53,6 +55,7 @@ class Cell:
     physics: Physics
     errors: Errors
     digest: bytes
+    uses: tuple[Use, ...] = ()
 
     @property
     def phases(self) -> Phases:
@@ -75,6 +78,9 @@ class Plan:
     worker_tag: str = ""
     cpu_model: str = ""
     keep_schedules: bool = True
+    worlds: tuple[Use, ...] = ()
+    """The users' layouts and channel models that any point has."""
+    own_metrics: tuple[Metric, ...] = ()
 
     @cached_property
     def points(self) -> int:
@@ -116,9 +122,16 @@ class Plan:
         repetition = (position // self.cells).to_bytes(4, "little")
         return hashlib.blake2b(self.cell(position).digest + repetition, digest_size=16).digest()
 
-    def instance(self, position: int) -> Instance:
-        cell = self.cell(position)
-        return self._cached_instance(cell.deployment, cell.physics, position // self.cells)
+    def instance(self, position: int, find: Finder | None = None) -> Instance:
+        """If a plug-in makes it, give ``find``, or take it from the stored run instead."""
+        cell, repetition = self.cell(position), position // self.cells
+        return self._cached_instance(cell.deployment, cell.physics, repetition, cell.uses, find)
+
+    def uses_at(self, varied: Mapping[str, Value]) -> tuple[Use, ...]:
+        """The plug-ins that make the instances of one point."""
+        values = {**self.base, **varied}
+        chosen = (use for use in self.worlds if values.get(CHOSEN_BY[use.kind].name) == use.name)
+        return tuple(use.at(varied) for use in chosen)
 
     def sets(self, name: str) -> bool:
         """Whether an optional parameter is varied, or fixed away from its default."""
@@ -127,7 +140,8 @@ class Plan:
     @cached_property
     def metrics(self) -> dict[str, Metric]:
         """Those that its runs can have."""
-        return {name: each for name, each in METRICS.items() if all(map(self.sets, each.needs))}
+        ours = {name: each for name, each in METRICS.items() if all(map(self.sets, each.needs))}
+        return ours | {each.name: each for each in self.own_metrics}
 
     @cached_property
     def main_metric(self) -> str:
@@ -144,19 +158,26 @@ class Plan:
     @classmethod
     def from_json(cls, text: str) -> "Plan":
         data = json.loads(text)
-        return cls(**data | {"algorithms": tuple(Algorithm(**each) for each in data["algorithms"])})
+        parts = {
+            "algorithms": [Algorithm(**each) for each in data["algorithms"]],
+            "worlds": [Use(**each) for each in data.get("worlds", ())],
+            "own_metrics": [
+                replace(Metric(**each), needs=()) for each in data.get("own_metrics", ())
+            ],
+        }
+        return cls(**data | {name: tuple(part) for name, part in parts.items()})
 
     @cached_property
     def _cached_cell(self) -> Callable[[int], Cell]:
         return lru_cache(maxsize=8192)(self._cell)
 
     @cached_property
-    def _cached_instance(self) -> Callable[[Deployment, Physics, int], Instance]:
-        def built(deployment: Deployment, physics: Physics, repetition: int) -> Instance:
-            return instance_of(deployment, physics, Draw(self.seed, repetition), self.site)
+    def _cached_instance(self) -> Callable[..., Instance]:
+        def made(deployment: Deployment, physics: Physics, repetition: int, *own: Any) -> Instance:
+            return built(deployment, physics, Draw(self.seed, repetition), self.site, *own)
 
         # The algorithms at a point come one after the other, and share its nodes and its channel.
-        return lru_cache(maxsize=1)(built)
+        return lru_cache(maxsize=1)(made)
 
     @cached_property
     def _options(self) -> set[str]:
@@ -172,7 +193,9 @@ class Plan:
         _, point, column = self.locate(index)
         algorithm, varied = self.algorithms[column], self.point(point)
         values = self.base | {name: varied[name] for name in varied if self.sets(name)}
-        values = {name: values[name] for name in values if applies(name, PARAMETERS, values)}
+        uses = self.uses_at(varied)
+        ours = values.keys() & PARAMETERS.keys() - {CHOSEN_BY[use.kind].name for use in uses}
+        values = {name: values[name] for name in ours if applies(name, PARAMETERS, values)}
         options = {
             name: value if name in algorithm.pinned else varied.get(name, value)
             for name, value in algorithm.options.items()
@@ -196,7 +219,8 @@ class Plan:
             "algorithm": [algorithm.name, algorithm.version, options],
             "seed": self.seed,
         }
-        return Cell(algorithm, options, deployment, physics, errors, _digest(content))
+        content |= {use.kind: [use.name, use.version, use.options] for use in uses}
+        return Cell(algorithm, options, deployment, physics, errors, _digest(content), uses)
 
 
 def _digest(content: Mapping[str, Any]) -> bytes:

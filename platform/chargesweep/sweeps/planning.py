@@ -2,36 +2,43 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from chargesweep.errors import InputError, quoted, unknown
 from chargesweep.limits import MAX_RUNS
 from chargesweep.model.deployments import Site
 from chargesweep.model.parameters import Parameter, Value, resolve
+from chargesweep.plugins.worlds import SIZES
 from chargesweep.solving.base import Description
+from chargesweep.solving.catalogue import Catalogue as Catalogue
+from chargesweep.sweeps import choosing
 from chargesweep.sweeps.effects import check_effects
 from chargesweep.sweeps.plan import Algorithm, Plan
 from chargesweep.sweeps.sites import layouts_for, settled_by, site_data, site_from
 from chargesweep.sweeps.spec import PARAMETERS, Spec
+from chargesweep.sweeps.worlds import Use
 
-Catalogue = Mapping[str, Description]
 _MAX_AXES = 20
 
 
-def plan_of(spec: Spec, catalogue: Catalogue) -> Plan:
+def plan_of(spec: Spec, catalogue: Mapping[str, Description]) -> Plan:
+    catalogue = Catalogue.of(catalogue)
     entries = [{"name": each} if isinstance(each, str) else each for each in spec.algorithms]
     described = [_described(entry, catalogue) for entry in entries]
     _check_grid(spec)
     site = site_from(spec.site)
     options = {name for description in described for name in description.options}
+    worlds, offered = choosing.worlds_in(spec, catalogue), PARAMETERS | choosing.choosers(catalogue)
     parameters = {
-        name: each for name, each in PARAMETERS.items() if not (each.optional and name in options)
+        name: each for name, each in offered.items() if not (each.optional and name in options)
     }
     declared = {name: [parameter] for name, parameter in parameters.items()}
-    for description in described:
+    for description in (*described, *worlds):
         for name, option in description.options.items():
             declared.setdefault(name, []).append(option)
-    checker = _Checker(declared, catalogue, site)
+    displaced = choosing.displaced(spec, worlds)
+    checker = _Checker(declared, catalogue, site, displaced)
     fixed = {name: checker.values("fixed", name, [value])[0] for name, value in spec.fixed.items()}
     axes = {name: checker.values("vary", name, values) for name, values in spec.vary.items()}
     algorithms = tuple(
@@ -39,15 +46,19 @@ def plan_of(spec: Spec, catalogue: Catalogue) -> Plan:
         for entry, description in zip(entries, described, strict=True)
     )
     _check_distinct(algorithms)
-    for name in axes.keys() - parameters.keys():
+    choosing.check_worlds(spec, worlds)
+    theirs = {name for each in worlds for name in each.options}
+    for name in axes.keys() - parameters.keys() - theirs:
         if all(name in each.pinned for each in algorithms if name in each.options):
             raise InputError(
                 "would have no effect: every algorithm with this option sets its own value.",
                 f"vary.{name}",
             )
+    base = _base(parameters, choosing.own_sizes(spec, worlds) | fixed, site)
+    metrics = spec.metrics if "metrics" in spec.model_fields_set else None
     plan = Plan(
         algorithms,
-        base=_base(parameters, fixed, site),
+        base={name: base[name] for name in base if name not in displaced},
         axes=axes,
         repetitions=spec.repetitions,
         seed=spec.seed,
@@ -58,9 +69,17 @@ def plan_of(spec: Spec, catalogue: Catalogue) -> Plan:
         worker_tag=spec.worker_tag,
         cpu_model=spec.cpu_model,
         keep_schedules=spec.keep_schedules,
+        worlds=tuple(Use.of(each, _sizes(base) | fixed) for each in worlds),
+        own_metrics=tuple(each.metric for each in choosing.metrics_in(metrics, catalogue)),
     )
-    check_effects(plan, [name for name in (*fixed, *axes) if name in parameters])
+    ours = (parameters.keys() & PARAMETERS.keys()) - theirs
+    check_effects(plan, [name for name in (*fixed, *axes) if name in ours])
     return plan
+
+
+def _sizes(base: Mapping[str, Value]) -> dict[str, Value]:
+    """Layouts that are compared with each other all get the same sizes."""
+    return {name: base[name] for name in SIZES}
 
 
 def _base(
@@ -110,11 +129,14 @@ def _check_grid(spec: Spec) -> None:
         )
 
 
+@dataclass(frozen=True)
 class _Checker:
     """Checks the entries of ``fixed`` and ``vary``. An option may belong to several algorithms."""
 
-    def __init__(self, declared: dict[str, list[Parameter]], catalogue: Catalogue, site: Site):
-        self.declared, self.catalogue, self.site = declared, catalogue, site
+    declared: dict[str, list[Parameter]]
+    catalogue: Catalogue
+    site: Site
+    displaced: dict[str, str]
 
     def values(self, table: str, name: str, given: list[object]) -> list[Value]:
         try:
@@ -130,13 +152,14 @@ class _Checker:
         return values
 
     def _check_name(self, name: str) -> None:
-        if reason := settled_by(self.site).get(name):
+        if reason := (self.displaced | settled_by(self.site)).get(name):
             raise InputError(f"would have no effect, since {reason}. Remove it.", name)
         if name in self.declared:
             return
         if name in Spec.model_fields:
             raise InputError("belongs at the top of the spec, above any [table].", name)
-        if owners := [each.name for each in self.catalogue.values() if name in each.options]:
+        everything = self.catalogue.everything
+        if owners := [title for title, each in everything.items() if name in each.options]:
             raise InputError(
                 f"is an option of {', '.join(owners)}, which the sweep does not list.", name
             )

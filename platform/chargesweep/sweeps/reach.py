@@ -36,6 +36,8 @@ _WARNINGS = {
 
 def reach_warnings(plan: Plan) -> list[str]:
     site = plan.site
+    if plan.worlds:  # Only a worker can build its instances.
+        return []
     if site.sensors is None and not any(map(plan.sets, _SHORTENING)) and site.channel is None:
         return []
     first = plan.instance(0)

@@ -1,41 +1,67 @@
 """Runs one run of a plan: generate, schedule, verify, measure."""
 
 from chargesweep.errors import InputError
+from chargesweep.model.declarations import Finder
 from chargesweep.model.instance import Instance
 from chargesweep.model.result import Result, Status
 from chargesweep.model.robustness import Robustness, replay_with_errors
 from chargesweep.model.schedule import Schedule
 from chargesweep.solving.base import Scheduler
+from chargesweep.solving.registry import installed
 from chargesweep.solving.solve import solve_resolved
+from chargesweep.sweeps.measuring import measure
 from chargesweep.sweeps.metrics import METRICS
-from chargesweep.sweeps.outcomes import NOT_KEPT, Outcome
+from chargesweep.sweeps.outcomes import NOT_KEPT, TRACEBACK, Kept, Outcome
 from chargesweep.sweeps.plan import Plan
+from chargesweep.sweeps.worlds import PluginError, packed, unpacked
 
 _REASON_LENGTH = 2_000
 
 
-def run_one(plan: Plan, position: int, scheduler: Scheduler) -> Outcome:
+def run_one(plan: Plan, position: int, scheduler: Scheduler, find: Finder | None = None) -> Outcome:
+    """``find`` gives the plan's other plug-ins. By default they are the installed ones."""
+    if find is None and (plan.worlds or plan.own_metrics):
+        find = installed().plugin
     cell, repetition = plan.cell(position), position // plan.cells
     try:
-        instance = plan.instance(position)
+        instance = plan.instance(position, find)
+    except PluginError as error:
+        return Outcome(Status.FAILED, storable(str(error)), further=_traced(error.traceback))
     except InputError as error:
         return Outcome(Status.FAILED, f"the deployment cannot be generated: {error}")
     result = solve_resolved(instance, scheduler, cell.options, plan.seed, repetition)
     if (result.runtime_s or 0) > plan.time_limit_s:
         return timed_out(plan)  # It ended just before its supervisor would have killed it.
     measured = _measured(result, instance)
-    schedule = result.schedule
+    schedule, further = result.schedule, _traced(result.traceback)
     if schedule is not None:
         robustness = Robustness(1.0, schedule.periods, 0.0)
         if cell.errors:
             robustness = replay_with_errors(instance, schedule, cell.errors, plan.seed, repetition)
         measured |= vars(robustness)
+        if find is not None and plan.own_metrics:
+            further = measure(plan.own_metrics, instance, schedule, find)
     return Outcome(
         result.status,
         storable(result.reason),
         tuple(map(measured.get, METRICS)),
         None if schedule is None else schedule.to_bytes() if plan.keep_schedules else NOT_KEPT,
+        further,
+        packed(instance) if cell.uses and plan.keep_schedules else None,
     )
+
+
+def measure_stored(plan: Plan, position: int, kept: Kept, find: Finder) -> Outcome:
+    """Only the plug-in metrics that a run which was solved before still lacks."""
+    schedule, instance, keys = kept
+    metrics = [each for each in plan.own_metrics if each.key in keys]
+    rebuilt = plan.instance(position) if instance is None else unpacked(instance)
+    further = measure(metrics, rebuilt, Schedule.from_bytes(schedule), find)
+    return Outcome(Status.SOLVED, further=further)
+
+
+def _traced(traceback: str) -> dict[str, float | str] | None:
+    return {TRACEBACK: traceback} if traceback else None
 
 
 def timed_out(plan: Plan) -> Outcome:

@@ -66,7 +66,7 @@ def without_antennas(data: Mapping[str, Any]) -> dict[str, Any]:
 def settled_by(site: Site) -> dict[str, str]:
     """The parameters that would have no effect on this site, each with the reason."""
     chargers, sensors = site.chargers, site.sensors
-    modelled = [*parameters_of(Propagation), "position_error_m"]
+    modelled = [*parameters_of(Propagation), "position_error_m", "channel_model"]
     aimed = (
         chargers and chargers.azimuth_deg is not None and not np.isnan(chargers.azimuth_deg).any()
     )

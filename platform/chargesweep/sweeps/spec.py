@@ -87,6 +87,11 @@ class Spec(BaseModel):
     versions: dict[Name, Name] = Field(
         {}, max_length=50, description="The version of each plug-in on which workers disagree"
     )
+    metrics: list[Name] = Field(
+        [],
+        max_length=50,
+        description="The plug-in metrics to measure. If left out, those that every worker has",
+    )
 
     def to_dict(self) -> dict[str, Any]:
         """What the user gave, without the defaults."""

@@ -35,6 +35,7 @@ def upgrade() -> None:
             _with_default("doubted", sa.Integer()),
             _with_default("interrupted", sa.Integer()),
             _with_default("outgrew_mb", sa.Integer()),
+            _with_default("also_requires", sa.Text(), ""),
         ],
         "workers": [
             sa.Column("memory_mb", sa.Integer()),
@@ -47,12 +48,24 @@ def upgrade() -> None:
             _with_default("draining", sa.Boolean(), sa.false()),
         ],
         "batches": [sa.Column("suspended_at", sa.Double())],
-        "results": [sa.Column("extra", sa.Text()), _with_default("void", sa.Boolean(), sa.false())],
-        "runs": [sa.Column("tried", sa.Text()), sa.Column("most", sa.SmallInteger())],
+        "results": [
+            sa.Column("extra", sa.Text()),
+            sa.Column("instance", sa.LargeBinary()),
+            _with_default("void", sa.Boolean(), sa.false()),
+        ],
+        "runs": [
+            sa.Column("tried", sa.Text()),
+            sa.Column("most", sa.SmallInteger()),
+            sa.Column("kept_id", sa.BigInteger()),
+        ],
     }
     for table, columns in added.items():
         for column in columns:
             op.add_column(table, column)
+    kept = sa.text("kept_id IS NOT NULL")
+    op.create_index(
+        "ix_runs_kept_id", "runs", ["kept_id"], postgresql_where=kept, sqlite_where=kept
+    )
     _create_tables()
     _fill_sweeps(op.get_bind())
 
