@@ -1,8 +1,8 @@
 """What a request can do to sweeps. The API and the pages both come here."""
 
 import threading
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, get_args
 
@@ -12,12 +12,17 @@ from werkzeug.exceptions import Forbidden
 from chargesweep.analysis.view import View, metrics_needed
 from chargesweep.errors import InputError, NotFoundError, UnavailableError, unknown
 from chargesweep.services.local.edits import current_offers
+from chargesweep.solving.catalogue import Catalogue
 from chargesweep.solving.registry import BUILT_IN
 from chargesweep.store import control as controls
 from chargesweep.store import fleet, space, submission
-from chargesweep.store.admission import admit
+from chargesweep.store.admission import admit, chosen_versions, live_versions
 from chargesweep.store.blocks import load_results
+from chargesweep.store.plans import load_plan
 from chargesweep.store.progress import SweepSummary, get_sweep
+from chargesweep.store.remeasuring import add_metrics
+from chargesweep.sweeps.choosing import metrics_in
+from chargesweep.sweeps.measuring import MetricDescription
 from chargesweep.sweeps.plan import Plan
 from chargesweep.sweeps.reach import reach_warnings
 from chargesweep.sweeps.spec import Name, Notes, Priority, Spec, Tags, explained, spec_from
@@ -82,6 +87,33 @@ def control(sweep_id: int, action: str, **options: bool) -> SweepSummary:
     return get_sweep(database(), sweep_id)
 
 
+def measure(sweep_id: int, names: Sequence[str] = ()) -> SweepSummary:
+    """Add plug-in metrics to a finished sweep: with no names, all that the live workers have."""
+    _check_owner(sweep_id)
+    with _catalogue() as catalogue:
+        live = live_versions(database())
+        present = Catalogue(each for title, each in catalogue.everything.items() if title in live)
+        wanted = metrics_in(names or None, present)
+    if not wanted:
+        raise InputError(
+            "no live worker has a plug-in metric. Give its file to `chargesweep measure --plugin`, "
+            "or to a worker.",
+            "metrics",
+        )
+    chosen_versions(database(), {}, wanted)  # Refuses one on which the workers disagree.
+    add_metrics(database(), sweep_id, [each.metric for each in wanted])
+    wake_workers()
+    return get_sweep(database(), sweep_id)
+
+
+def metrics_to_add(sweep_id: int) -> list[str]:
+    """Those that live workers have, and that the sweep lacks or has in another version."""
+    versions = (each for held in live_versions(database()).values() for each in held.values())
+    live = Catalogue(each.description for each in versions).of_kind(MetricDescription)
+    had = {each.key for each in load_plan(database(), sweep_id).own_metrics} if live else set()
+    return [name for name, each in live.items() if each.metric.key not in had]
+
+
 def edit(sweep_id: int, data: object) -> SweepSummary:
     """``data`` is a table with any of the fields of Changes."""
     _check_owner(sweep_id)
@@ -116,9 +148,10 @@ def load_view(
 
     def load(each: int) -> NamedResults:
         name = get_sweep(database(), each).name
-        return NamedResults(each, name, load_results(database(), each, metrics_needed(view)))
+        return NamedResults(each, name, load_results(database(), each, metrics_needed(view, own)))
 
-    view = View.from_query(query)
+    own = load_plan(database(), sweep_id).metrics
+    view = View.from_query(query, own)
     first = load(sweep_id)
     try:
         return [first, *(load(each) for each in view.overlays if each != sweep_id)], view
@@ -127,21 +160,28 @@ def load_view(
 
 
 def planned(spec: Spec) -> tuple[Plan, list[str], int]:
-    """The plan, its warnings and its bytes. In local mode, with the plug-ins as they are now."""
+    """The plan, its warnings and its bytes."""
+    with _catalogue() as catalogue:
+        plan, warnings = admit(database(), spec, catalogue)
+    size = storage_bytes(plan)
+    return plan, [*reach_warnings(plan), *warnings, *storage_warnings(plan, size)], size
+
+
+@contextmanager
+def _catalogue() -> Iterator[Catalogue]:
+    """In local mode, with the plug-ins as they are now. An unknown name gets their load errors."""
     offers = current_offers(database()) if is_local() else []
     catalogue = fleet.catalogue(database())
     if offers:
-        catalogue = {name: catalogue[name] for name in BUILT_IN}
-        catalogue |= {each.name: each for offer in offers for each in offer.plugins}
+        built_in = Catalogue(catalogue[name] for name in BUILT_IN)
+        catalogue = built_in.adding(each for offer in offers for each in offer.everything)
     try:
-        plan, warnings = admit(database(), spec, catalogue)
+        yield catalogue
     except InputError as error:
         if not error.message.startswith("unknown "):
             raise
         problems = dict.fromkeys(each for offer in offers for each in offer.problems)
         raise InputError(" ".join([error.message, *problems]), error.field) from None
-    size = storage_bytes(plan)
-    return plan, [*reach_warnings(plan), *warnings, *storage_warnings(plan, size)], size
 
 
 def check_admin(deed: str) -> None:

@@ -8,7 +8,7 @@ from chargesweep.analysis.charts import Axis
 from chargesweep.analysis.view import AT, NO_AXIS, View
 from chargesweep.errors import InputError, quoted, unknown
 from chargesweep.model.parameters import Value
-from chargesweep.sweeps.metrics import METRICS
+from chargesweep.sweeps.metrics import METRICS, Metric
 from chargesweep.sweeps.plan import Plan
 from chargesweep.sweeps.planning import shown_value
 from chargesweep.sweeps.spec import PARAMETERS
@@ -60,8 +60,9 @@ def with_unit(label: str, unit: str) -> str:
     return f"{label} ({unit})" if unit else label
 
 
-def metric_label(name: str) -> str:
-    return with_unit(METRICS[name].label, METRICS[name].unit)
+def metric_label(name: str | Metric) -> str:
+    metric = METRICS[name] if isinstance(name, str) else name
+    return with_unit(metric.label, metric.unit)
 
 
 def chosen_axes(plan: Plan, view: View) -> tuple[str | None, str | None]:

@@ -22,7 +22,6 @@ from chargesweep.analysis.profiles import Profile, profiles_of
 from chargesweep.analysis.selection import NamedResults, Selection, select
 from chargesweep.analysis.view import CENTRES, View
 from chargesweep.model.parameters import Value
-from chargesweep.sweeps.metrics import METRICS
 
 __all__ = ["Comparison", "ComparisonPanel", "Pair", "Profile", "TradeOff", "compare"]
 
@@ -90,8 +89,8 @@ def compare(sweeps: Sequence[NamedResults], view: View) -> Comparison:
     ]
     return Comparison(
         view=view,
-        metric_label=metric_label(view.metric),
-        lower_is_better=METRICS[view.metric].lower_is_better,
+        metric_label=metric_label(selection.metric),
+        lower_is_better=selection.metric.lower_is_better,
         x=grid.x,
         facet=grid.facet,
         fixed=selection.held,

@@ -28,7 +28,7 @@ def curves(sweeps: Sequence[NamedResults], view: View) -> Curves:
     plan = sweeps[0].results.plan
     return Curves(
         view=view,
-        metric_label=metric_label(view.metric),
+        metric_label=metric_label(selection.metric),
         x=selection.grid.x,
         facet=selection.grid.facet,
         fixed=selection.held,
@@ -57,13 +57,17 @@ def panels_of(selection: Selection, view: View) -> list[Panel]:
 
 def _points(selection: Selection, index: int, view: View) -> list[list[Point]]:
     layer, used, grid = selection.layers[index], selection.used[index], selection.grid
-    worst = np.inf if METRICS[view.metric].lower_is_better else 0.0
-    values = np.where(layer.solved, layer.values(view.metric), worst)
+    values = layer.values(view.metric)
+    signed = bool((values < 0).any())
+    lower_is_better = (METRICS | layer.plan.metrics)[view.metric].lower_is_better
+    values = np.where(layer.solved, values, np.inf if lower_is_better else -np.inf if signed else 0)
     centre, low, high = (each.tolist() for each in estimates(values, used, view.centre))
     n, ranked_worst = used.sum(axis=2).tolist(), (used & ~layer.solved).sum(axis=2).tolist()
     never = (used & layer.solved & np.isinf(values)).sum(axis=2).tolist()
     lost = (selection.lost[index].sum(axis=1) * selection.marked[index]).tolist()
-    heavy = heavy_tails(values, used) if view.centre == "mean" else np.zeros(used.shape[:2], bool)
+    heavy = np.zeros(used.shape[:2], bool)
+    if view.centre == "mean" and not signed:
+        heavy = heavy_tails(values, used)
     unproven = (used & layer.unproven).sum(axis=2).tolist()
     solved = layer.solved.sum(axis=2).tolist()
     others = {

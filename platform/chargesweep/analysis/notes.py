@@ -10,7 +10,6 @@ from chargesweep.analysis.selection import Layer, Selection
 from chargesweep.analysis.view import CENTRES, Centre, View, sets_errors
 from chargesweep.model.parameters import Value
 from chargesweep.model.result import Status
-from chargesweep.sweeps.metrics import METRICS
 from chargesweep.sweeps.planning import shown_value
 
 TIMINGS = ("runtime_s", "cpu_s")
@@ -54,11 +53,15 @@ def centre_notes(asked: View, drawn: View) -> Iterator[Note]:
 
 def context_notes(selection: Selection) -> Iterator[Note]:
     """What holds for any reading of these runs: held axes, the metric's caveats and overlays."""
-    metric = METRICS[selection.view.metric]
+    metric = selection.metric
     if held := selection.layers[0].held:
         yield Note(text=f"Held at {settings(held)}.")
     if metric.caveat:
         yield Note(text=metric.caveat)
+    if unmeasured := sum(int(layer.unmeasured.sum()) for layer in selection.layers):
+        gist = f"{metric.name} gave no value for some solved runs, which count as failed here."
+        text = gist.replace("some solved runs", counted(unmeasured, "solved run"))
+        yield Note(text=f"{text} Each run's page says why.", warning=True, gist=gist)
     if metric.needs_errors and not any(map(_has_errors, selection.layers)):
         text = "No position or phase error is set here, so every schedule works as planned."
         yield Note(text=text, warning=True)
@@ -145,7 +148,9 @@ def _left_out(selection: Selection, points: list[Point]) -> Iterator[Note]:
         runs = counted(left_out, "solved run")
         yield Note(text=f"{rule} has run, which leaves out up to {runs} of a mark.")
     if any(point.ranked_worst for point in points):
-        worst = "infinite" if METRICS[selection.view.metric].lower_is_better else "zero"
+        signed = any((layer.values(layer.metric) < 0).any() for layer in selection.layers)
+        lowest = "the lowest" if signed else "zero"
+        worst = "infinite" if selection.metric.lower_is_better else lowest
         gist = "Unsolved runs rank worst"
         yield Note(text=f"{gist}: they count as {worst}.", gist=f"{gist}.")
 
@@ -252,6 +257,13 @@ def _conditions(layer: Layer) -> dict[str, Value]:
     conditions = plan.base | {name: layer.held[name] for name in plan.base if name in layer.held}
     for name in ("seed", "time_limit_s", "memory_limit_mb", "model_version"):
         conditions[name] = getattr(plan, name)
+    for use in plan.worlds:
+        conditions[f"{use.name}'s version"] = use.version
+        conditions |= {
+            f"{use.name}'s {key}": each for key, each in use.at(layer.held).options.items()
+        }
+    if layer.metric in plan.metrics:
+        conditions[f"{layer.metric}'s version"] = plan.metrics[layer.metric].version
     for algorithm in (plan.algorithms[line.algorithm] for line in layer.lines):
         conditions[f"{algorithm.label}'s version"] = algorithm.version
         for name, value in algorithm.options.items():

@@ -12,7 +12,7 @@ from chargesweep.analysis.styles import Style
 from chargesweep.model.arrays import Bools, Floats
 from chargesweep.model.parameters import Value
 from chargesweep.model.result import CODES, Status
-from chargesweep.sweeps.metrics import METRICS, Metric
+from chargesweep.sweeps.metrics import Metric
 
 Verdict = Literal["better", "worse", "tied", "inconclusive", "no pairs"]
 
@@ -68,7 +68,7 @@ class _Runs(NamedTuple):
 def pairs_of(selection: Selection) -> list[list[Pair]]:
     """By panel."""
     grid, label = selection.grid, str(selection.view.baseline)
-    metric = METRICS[selection.view.metric]
+    metric = selection.metric
     runs = {layer: _runs(layer, metric.name) for layer in selection.layers}
     lines = [(layer, row, line) for layer in runs for row, line in enumerate(layer.lines)]
     base, base_row, baseline = next(each for each in lines if each[2].label == label)
@@ -116,6 +116,7 @@ def _measured(pair: Pair, ours: _Runs, theirs: _Runs, metric: Metric) -> tuple[P
         differences = np.where(equal, 0.0, first - second)
         # Two zeros tie at a ratio of 1, but two runs that never finish have no ratio.
         logs = np.log(np.where(equal & (first == 0), 1.0, first / second))
+    logs[(first < 0) | (second < 0)] = np.nan
     below, above = np.count_nonzero(differences < 0), np.count_nonzero(differences > 0)
     counts: dict[str, int | np.intp] = {
         "n": len(first),

@@ -5,7 +5,6 @@ import numpy as np
 from chargesweep.analysis.charts import Line
 from chargesweep.analysis.selection import Layer, Selection
 from chargesweep.model.arrays import Floats
-from chargesweep.sweeps.metrics import METRICS
 
 MAX_STEPS = 200
 
@@ -25,7 +24,7 @@ class Profile(Line):
 
 def profiles_of(selection: Selection) -> list[list[Profile]]:
     """By panel. An overlay is left out of a panel where it shares no deployment with the first."""
-    metric, grid, first = METRICS[selection.view.metric], selection.grid, selection.layers[0]
+    metric, grid, first = selection.metric, selection.grid, selection.layers[0]
     costs = {
         layer: _costs(layer, metric.name, metric.lower_is_better) for layer in selection.layers
     }
@@ -62,7 +61,7 @@ def _costs(layer: Layer, metric: str, lower_is_better: bool) -> Floats:
 def _profiles(lines: list[Line], costs: Floats) -> list[Profile]:
     costs = costs[:, ~np.isnan(costs).any(axis=0)]
     n = costs.shape[1]
-    if not n:
+    if not n or (costs < 0).any():  # A factor means nothing for values below zero.
         return []
     with np.errstate(divide="ignore", invalid="ignore"):
         factors = np.where(costs == 0, 1.0, costs / costs.min(axis=0))

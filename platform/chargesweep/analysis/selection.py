@@ -24,6 +24,7 @@ from chargesweep.limits import MAX_RUNS
 from chargesweep.model.arrays import Bools, Floats, Ints
 from chargesweep.model.parameters import Value
 from chargesweep.model.result import CODES, Status
+from chargesweep.sweeps.metrics import METRICS, Metric
 from chargesweep.sweeps.outcomes import Results
 from chargesweep.sweeps.plan import Plan
 from chargesweep.sweeps.planning import shown_value
@@ -55,6 +56,7 @@ class Layer:
     held: dict[str, Value]
     places: Ints
     points: Ints
+    metric: str = "periods"
 
     @property
     def plan(self) -> Plan:
@@ -69,7 +71,17 @@ class Layer:
 
     @cached_property
     def status(self) -> NDArray[np.int8]:
-        return self.take(self.sweep.results.status)
+        status = self.take(self.sweep.results.status)
+        status[self.unmeasured] = CODES[Status.FAILED]
+        return status
+
+    @cached_property
+    def unmeasured(self) -> Bools:
+        """Solved runs for which the plug-in metric shown gave no value. They count as failed."""
+        solved = self.take(self.sweep.results.status) == CODES[Status.SOLVED]
+        return np.asarray(
+            solved & (self.metric not in METRICS and np.isnan(self.values(self.metric)))
+        )
 
     @cached_property
     def solved(self) -> Bools:
@@ -100,8 +112,11 @@ class Layer:
 
     def deployments(self, spot: int) -> Hashable:
         """Equal for two spots, of any sweeps, if each repetition has the same positions in both."""
-        values = self.plan.base | self.plan.point(int(self.points[spot]))
-        return self._source, tuple(values.get(name) for name in PARAMETER_GROUPS["Deployment"])
+        varied = self.plan.point(int(self.points[spot]))
+        sizes = tuple(
+            (self.plan.base | varied).get(name) for name in PARAMETER_GROUPS["Deployment"]
+        )
+        return self._source, sizes, *(e for e in self.plan.uses_at(varied) if e.kind == "layout")
 
     @cached_property
     def _source(self) -> Hashable:
@@ -119,6 +134,10 @@ class Selection:
     held: dict[str, Value]
     lines: list[Line]
     layers: list[Layer]
+
+    @property
+    def metric(self) -> Metric:
+        return (METRICS | self.layers[0].plan.metrics)[self.view.metric]
 
     @property
     def ranks_unsolved(self) -> bool:
@@ -187,9 +206,13 @@ class Selection:
 
 
 def select(sweeps: Sequence[NamedResults], view: View) -> Selection:
-    metrics_needed(view)  # Refuses an unknown metric.
     sweeps = list({sweep.id: sweep for sweep in sweeps}.values())
     plans = [sweep.results.plan for sweep in sweeps]
+    metrics_needed(view, plans[0].metrics)  # Refuses an unknown metric.
+    for sweep, plan in zip(sweeps, plans, strict=True):
+        if view.metric not in METRICS | plan.metrics:
+            remedy = f"Add it with `chargesweep measure {sweep.id}`."
+            raise InputError(f"sweep {sweep.id} has no metric {view.metric}. {remedy}", "overlay")
     x, facet = chosen_axes(plans[0], view)
     grid = Grid(drawn_axis(x, plans), drawn_axis(facet, plans))
     held = held_values(plans, view, {name for name in (x, facet) if name})
@@ -198,7 +221,8 @@ def select(sweeps: Sequence[NamedResults], view: View) -> Selection:
     layers = []
     for sweep, own in zip(sweeps, held, strict=True):
         if shown := [line for line in lines if line.shown and line.sweep_id == sweep.id]:
-            layers.append(Layer(sweep, shown, own, *_located(sweep.results.plan, grid, own)))
+            places = _located(sweep.results.plan, grid, own)
+            layers.append(Layer(sweep, shown, own, *places, view.metric))
     if sum(len(e.lines) * len(e.points) * e.plan.repetitions for e in layers) > 6 * MAX_RUNS:
         raise InputError("these sweeps hold too many runs to draw together.", "overlay")
     others = {name: value for own in reversed(held) for name, value in own.items()}

@@ -1,7 +1,7 @@
 """What the reader chose to see. It lives in a URL's query string, so it can be shared."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 from urllib.parse import urlencode
@@ -42,7 +42,9 @@ class QueryParameter:
 _TEXT, _SWITCH = {"type": "string"}, {"type": "boolean", "default": False}
 QUERY_PARAMETERS = (
     QueryParameter(
-        "metric", "What the y axis shows.", _TEXT | {"enum": list(METRICS), "default": "periods"}
+        "metric",
+        "What the y axis shows. It may be a plug-in metric of the sweep.",
+        _TEXT | {"enum": list(METRICS), "default": "periods"},
     ),
     QueryParameter("x", "The axis along x, or `none`. Default: the first numeric axis.", _TEXT),
     QueryParameter(
@@ -96,16 +98,16 @@ class View(BaseModel):
     """Ids of other sweeps. The caller loads them, and passes them after the first."""
 
     @classmethod
-    def from_query(cls, query: Mapping[str, Sequence[str]]) -> "View":
+    def from_query(cls, query: Mapping[str, Sequence[str]], own: Collection[str] = ()) -> "View":
         """From ``parse_qs`` or Flask's ``request.args.to_dict(flat=False)``.
 
         Blank values are defaults, the last of a repeated key wins, and other keys are ignored.
+        ``own`` names the plug-in metrics of the sweep.
         """
         lists = {key: [each for each in values if each] for key, values in query.items()}
         last = {key: values[-1] for key, values in lists.items() if values}
         metric, centre = last.get("metric", "periods"), last.get("centre", "mean")
-        if metric not in METRICS:
-            raise unknown("metric", metric, METRICS, "metric")
+        _check_metric(metric, own)
         if centre not in CENTRES:
             raise unknown("centre", centre, CENTRES, "centre")
         return cls(
@@ -142,22 +144,27 @@ class View(BaseModel):
         return urlencode(self.to_query(), doseq=True)
 
 
-def metrics_needed(view: View) -> list[str]:
+def metrics_needed(view: View, own: Collection[str] = ()) -> list[str]:
     """The metrics that ``Results.values`` must hold for this view's curves, tests and exports."""
-    if view.metric not in METRICS:
-        raise unknown("metric", view.metric, METRICS, "metric")
+    _check_metric(view.metric, own)
     return list(dict.fromkeys(["periods", "lower_bound", "runtime_s", "cpu_s", view.metric]))
 
 
 def steadiest_centre(metric: str) -> Centre:
     """The mean whose interval can best be trusted for this metric."""
-    return "geometric" if METRICS[metric].positive else "mean"
+    return "geometric" if metric in METRICS and METRICS[metric].positive else "mean"
 
 
 def sets_errors(fixed: Mapping[str, object], varied: Mapping[str, Sequence[object]]) -> bool:
     """Whether a sweep replays under errors anywhere. If not, their metrics say nothing."""
     names = ("position_error_m", "phase_error_rad")
     return any(any(varied.get(name, [fixed.get(name)])) for name in names)
+
+
+def _check_metric(name: str, own: Collection[str]) -> None:
+    if name not in METRICS and name not in own:
+        message = unknown("metric", name, [*METRICS, *own]).message
+        raise InputError(f"{message} `chargesweep measure` adds a plug-in's to a sweep.", "metric")
 
 
 def _switch(last: Mapping[str, str], name: str) -> bool:

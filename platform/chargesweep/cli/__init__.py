@@ -29,6 +29,8 @@ COMMANDS = {
     "cancel": ("sweeps", "Stop a sweep and keep its results."),
     "retry": ("sweeps", "Queue a sweep's failed runs again."),
     "drop-schedules": ("sweeps", "Free the room of a sweep's schedules, and keep its numbers."),
+    "measure": ("measure", "Add plug-in metrics to a finished sweep."),
+    "repeat": ("repeat", "Repeat one run in the foreground, to debug it."),
     "export": ("export", "Write a sweep's runs, curves, figures or spec."),
     "web": ("services", "Serve a team's dashboard."),
     "worker": ("services", "Join a team's queue as a worker."),

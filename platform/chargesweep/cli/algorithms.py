@@ -7,7 +7,7 @@ import click
 
 from chargesweep.cli.options import plugin_option, registry_with
 from chargesweep.model.parameters import Parameter
-from chargesweep.sweeps.spec import PARAMETER_GROUPS
+from chargesweep.sweeps.choosing import parameter_groups
 
 
 @click.command("algorithms")
@@ -20,7 +20,12 @@ def algorithms_command(plugins: tuple[Path, ...]) -> None:
         with page.section(f"{name} ({described.phases} phases, version {described.version})"):
             page.write_text(described.summary)
             _write(page, described.options)
-    for group, parameters in PARAMETER_GROUPS.items():
+    for title, other in descriptions.everything.items():
+        if title not in descriptions:
+            with page.section(f"{title} (version {other.version})"):
+                page.write_text(other.summary)
+                _write(page, other.options)
+    for group, parameters in parameter_groups(descriptions).items():
         with page.section(f"Sweep parameters, {group.lower()}"):
             _write(page, parameters)
     click.echo(page.getvalue(), nl=False)

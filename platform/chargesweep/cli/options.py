@@ -19,7 +19,7 @@ plugin_option = click.option(
     "plugins",
     multiple=True,
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
-    help="A .py file that declares schedulers. May be repeated.",
+    help="A .py file that declares schedulers, metrics, layouts or channels. May be repeated.",
 )
 columns_option = click.option(
     "--columns",

@@ -44,7 +44,8 @@ def write_table(client: Client, sweep: Sweep, centre: Centre = "mean") -> None:
         return
     spec = client.spec(sweep)
     errors = sets_errors(spec.get("fixed", {}), spec.get("vary", {}))
-    metrics = ("runtime_s", *(_UNDER_ERRORS if errors else ()))
+    own = [each["name"] for each in client.plan(sweep)["own_metrics"]]
+    metrics = ("runtime_s", *(_UNDER_ERRORS if errors else ()), *own)
     views, rows = list(_views(axes)), {}
     columns = {name: _column(client, sweep, name, centre, views) for name in ("periods", *metrics)}
     for view, *charts in zip(views, *columns.values(), strict=True):
@@ -86,7 +87,7 @@ def _column(
     client: Client, sweep: Sweep, metric: str, centre: Centre, views: list[dict[str, Any]]
 ) -> list[Curves]:
     """One statistic from top to bottom: the mean, if any row rules out the geometric mean."""
-    if centre == "geometric" and not METRICS[metric].positive:
+    if centre == "geometric" and metric in METRICS and not METRICS[metric].positive:
         centre = "mean"
     charts = [_curves(client, sweep, metric=metric, centre=centre, **view) for view in views]
     if centre == "mean" or all(chart.view.centre == centre for chart in charts):

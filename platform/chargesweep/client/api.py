@@ -195,6 +195,10 @@ class Client:
         """Add to it and submit it, to extend the sweep."""
         return dict(self._transport.json("GET", f"{_path(sweep)}/spec"))
 
+    def plan(self, sweep: SweepId) -> dict[str, Any]:
+        """The sweep with every default and version filled in."""
+        return dict(self._transport.json("GET", f"{_path(sweep)}/plan"))
+
     def curves(self, sweep: SweepId, **view: Any) -> dict[str, Any]:
         """The charts' figures: ``analysis.charts.Curves`` as JSON."""
         return dict(self._transport.json("GET", f"{_path(sweep)}/curves", _query(view)))
@@ -247,6 +251,11 @@ class Client:
     def drop_schedules(self, sweep: SweepId) -> dict[str, int]:
         """For good; its metrics stay. Gives the ``schedules`` and ``bytes`` that were dropped."""
         return dict(self._transport.json("POST", f"{_path(sweep)}/drop-schedules", timeout_s=3600))
+
+    def measure(self, sweep: SweepId, *metrics: str) -> Sweep:
+        """Add plug-in metrics to a finished sweep, by default all the workers'. Then ``wait``."""
+        query = {"metrics": ",".join(metrics)}
+        return cast(Sweep, self._transport.json("POST", f"{_path(sweep)}/measure", query))
 
     def delete(self, sweep: SweepId) -> None:
         self._transport.json("DELETE", _path(sweep))

@@ -50,7 +50,7 @@ def run_columns(plan: Plan) -> dict[str, Kind]:
 
 
 def _trailing(plan: Plan) -> dict[str, Kind]:
-    return _TRAILING | {name: kind for name, kind in _MEASURED if name in plan.metrics}
+    return _TRAILING | {name: "whole" if m.whole else "number" for name, m in plan.metrics.items()}
 
 
 def runs_csv(plan: Plan, runs: Iterable[Run]) -> Iterator[bytes]:
@@ -79,6 +79,9 @@ def _of(plan: Plan, runs: list[Run]) -> list[Sequence[Any]]:
     """The runs' columns. Working by column keeps Python's share of each row small."""
     given: dict[str, Sequence[Any]] = dict(zip(Run._fields, zip(*runs, strict=True), strict=True))
     given |= dict(zip(METRICS, zip(*given["values"], strict=True), strict=True))
+    for name in (each.name for each in plan.own_metrics):
+        values = (own.get(name) for own in given["own"])
+        given[name] = [None if isinstance(value, str) else value for value in values]
     positions, width = given["position"], len(plan.algorithms)
     algorithms = [plan.algorithms[position % width] for position in positions]
     varied, stride = [], plan.cells

@@ -15,16 +15,20 @@ def raised(error: BaseException) -> str:
     return f"raised {type(error).__name__}: {error} ({place})"
 
 
-def traceback_of(error: BaseException) -> str:
-    """From the plug-in's first frame on. Files keep only their names, as others will read it."""
+def own_frames(error: BaseException) -> traceback.TracebackException:
+    """From the plug-in's first frame on."""
     told = traceback.TracebackException.from_exception(error)
-    theirs = [
-        index
-        for index, frame in enumerate(told.stack)
-        if not frame.filename.startswith(f"{_OURS}/")
-        and "/chargesweep_workers/" not in frame.filename
+    ours = [
+        frame.filename.startswith(f"{_OURS}/") or "/chargesweep_workers/" in frame.filename
+        for frame in told.stack
     ]
-    del told.stack[: min(theirs, default=0)]
+    del told.stack[: 0 if all(ours) else ours.index(False)]
+    return told
+
+
+def traceback_of(error: BaseException) -> str:
+    """Files keep only their names, since others will read it."""
+    told = own_frames(error)
     text = re.sub(r'(?m)^(\s*\|?\s*File ")[^"]*/', r"\1", "".join(told.format()))
     if len(text) > _MOST_CHARACTERS:
         half = _MOST_CHARACTERS // 2

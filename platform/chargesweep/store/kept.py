@@ -23,7 +23,7 @@ def lacking(connection: sa.Connection, plan: Plan, ids: Collection[int]) -> dict
         return {}
     keys = {each.key for each in plan.own_metrics}
     rows = connection.execute(
-        sa.select(results.c.id, results.c.extra, results.c.schedule.is_not(None)).where(
+        sa.select(results.c.id, results.c.extra, sa.func.length(results.c.schedule) > 0).where(
             bulk.among(connection, results.c.id, [*ids]), results.c.status == CODES[Status.SOLVED]
         )
     )

@@ -18,6 +18,7 @@ from chargesweep.store.plans import is_sweep, plan_in
 from chargesweep.store.submission import require
 from chargesweep.store.tables import POSITIONS, has_status, results, runs, runs_of, specs, sweeps
 from chargesweep.sweeps.metrics import Metric
+from chargesweep.sweeps.outcomes import NOT_KEPT
 from chargesweep.sweeps.plan import Plan
 
 _CHUNK = 5_000
@@ -45,7 +46,7 @@ def add_metrics(database: Database, sweep_id: int, metrics: Sequence[Metric]) ->
             if not solved:
                 return count
             short = lacking(connection, plan, {run.result_id for run in solved})
-            waiting = [run for run in solved if run.result_id in short]
+            waiting = [run for run in solved if short.get(run.result_id)]
             connection.execute(
                 runs.update()
                 .where(bulk.among(connection, runs.c.id, [run.id for run in waiting]))
@@ -65,7 +66,7 @@ def _amend(connection: sa.Connection, sweep_id: int, metrics: Sequence[Metric]) 
     if connection.scalar(sa.select(sweeps.c.id).where(is_sweep(sweep_id), OPEN_RUNS > 0)):
         raise ConflictError(f"Sweep {sweep_id} has not finished. Add the metric once it has.")
     bare = sa.select(runs.c.id).join(results).where(runs_of(sweep_id), has_status(Status.SOLVED))
-    if connection.scalar(bare.where(results.c.schedule.is_(None)).limit(1)):
+    if connection.scalar(bare.where(results.c.schedule == NOT_KEPT).limit(1)):
         raise ConflictError(
             f"Sweep {sweep_id} kept no schedules, so there is nothing to measure. Submit its spec "
             "again, with the metric."

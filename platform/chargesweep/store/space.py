@@ -26,7 +26,7 @@ from chargesweep.store.tables import (
 from chargesweep.sweeps.outcomes import NOT_KEPT
 
 _CHUNK = 2_000
-_SIZE = sa.func.length(results.c.schedule)
+_SIZE = sa.func.length(results.c.schedule) + sa.func.coalesce(sa.func.length(results.c.instance), 0)
 
 
 @dataclass(frozen=True)
@@ -120,7 +120,8 @@ def _drop_chunk(
 ) -> None:
     its = connection.scalars(sa.select(runs.c.result_id).where(within)).all()
     stored = sa.select(results.c.id, _SIZE).where(
-        bulk.among(connection, results.c.id, list(filter(None, its))), _SIZE > 0
+        bulk.among(connection, results.c.id, list(filter(None, its))),
+        results.c.schedule != NOT_KEPT,
     )
     # A result that is locked is being adopted by another sweep, which is not to be seen yet.
     sizes = {row[0]: row[1] for row in connection.execute(stored.with_for_update(skip_locked=True))}
@@ -131,9 +132,11 @@ def _drop_chunk(
     ).all()
     keepers = {each for each in {row[1] for row in users_of} if _keeps(connection, each)}
     shared = {result_id for result_id, sweep_id in users_of if sweep_id in keepers}
+    measuring = sa.select(runs.c.kept_id).where(bulk.among(connection, runs.c.kept_id, [*sizes]))
+    shared |= set(connection.scalars(measuring))
     unwanted = [id for id in sizes if id not in shared]
     chosen = bulk.among(connection, results.c.id, unwanted)
-    connection.execute(results.update().where(chosen).values(schedule=NOT_KEPT))
+    connection.execute(results.update().where(chosen).values(schedule=NOT_KEPT, instance=None))
     dropped.schedules += len(unwanted)
     dropped.bytes += sum(sizes[id] for id in unwanted)
     dropped.shared += sum(id in shared for id in its)

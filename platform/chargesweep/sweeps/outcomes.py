@@ -60,6 +60,10 @@ class Run(NamedTuple):
     traceback: str = ""
 
     @property
+    def faults(self) -> dict[str, str]:
+        return {name: each for name, each in self.own.items() if isinstance(each, str)}
+
+    @property
     def metrics(self) -> dict[str, float | None]:
         own = {name: None if isinstance(each, str) else each for name, each in self.own.items()}
         return dict(zip(METRICS, self.values, strict=True)) | own

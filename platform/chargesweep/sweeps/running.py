@@ -18,7 +18,9 @@ from chargesweep.sweeps.worlds import PluginError, packed, unpacked
 _REASON_LENGTH = 2_000
 
 
-def run_one(plan: Plan, position: int, scheduler: Scheduler, find: Finder | None = None) -> Outcome:
+def run_one(
+    plan: Plan, position: int, scheduler: Scheduler, find: Finder | None = None, timed: bool = True
+) -> Outcome:
     """``find`` gives the plan's other plug-ins. By default they are the installed ones."""
     if find is None and (plan.worlds or plan.own_metrics):
         find = installed().plugin
@@ -30,7 +32,7 @@ def run_one(plan: Plan, position: int, scheduler: Scheduler, find: Finder | None
     except InputError as error:
         return Outcome(Status.FAILED, f"the deployment cannot be generated: {error}")
     result = solve_resolved(instance, scheduler, cell.options, plan.seed, repetition)
-    if (result.runtime_s or 0) > plan.time_limit_s:
+    if timed and (result.runtime_s or 0) > plan.time_limit_s:
         return timed_out(plan)  # It ended just before its supervisor would have killed it.
     measured = _measured(result, instance)
     schedule, further = result.schedule, _traced(result.traceback)

@@ -8,11 +8,12 @@ from flask import Blueprint
 
 from chargesweep.model.parameters import Parameter
 from chargesweep.solving.base import Phases
+from chargesweep.solving.registry import BUILT_IN
 from chargesweep.store import fleet
 from chargesweep.store.admission import live_versions
 from chargesweep.store.hindrances import passed_over
 from chargesweep.store.machines import Fault
-from chargesweep.sweeps.spec import PARAMETER_GROUPS
+from chargesweep.sweeps.choosing import parameter_groups
 from chargesweep.sweeps.spec_files import preset, preset_texts
 from chargesweep_web.api.endpoints import endpoint
 from chargesweep_web.context import database
@@ -32,6 +33,18 @@ class Algorithm:
     options: list[Parameter]
     live_versions: dict[str, list[str]] = field(default_factory=dict)
     """Of a plug-in, with the workers that have each. Given several, a spec must choose one."""
+
+
+@dataclass(frozen=True)
+class Plugin:
+    """A user's scheduler, layout, channel model or metric."""
+
+    kind: str
+    name: str
+    version: str
+    summary: str
+    options: list[Parameter]
+    live_versions: dict[str, list[str]]
 
 
 @dataclass(frozen=True)
@@ -63,8 +76,23 @@ def algorithms() -> list[Algorithm]:
 
 @endpoint(blueprint, "GET", "/parameters")
 def parameters() -> Mapping[str, list[Parameter]]:
-    """The parameters that `fixed` and `vary` take, by group."""
-    return {title: list(group.values()) for title, group in PARAMETER_GROUPS.items()}
+    """The parameters that `fixed` and `vary` take, by group, with those of plug-ins."""
+    groups = parameter_groups(fleet.catalogue(database()))
+    return {title: list(group.values()) for title, group in groups.items()}
+
+
+@endpoint(blueprint, "GET", "/plugins")
+def plugins() -> list[Plugin]:
+    """The plug-ins of every kind that workers have or have had."""
+    live = live_versions(database())
+    return [
+        Plugin(
+            *(each.kind, each.name, each.version, each.summary, [*each.options.values()]),
+            {version: held.workers for version, held in live.get(title, {}).items()},
+        )
+        for title, each in fleet.catalogue(database()).everything.items()
+        if title not in BUILT_IN
+    ]
 
 
 @endpoint(blueprint, "GET", "/presets")

@@ -13,6 +13,7 @@ from chargesweep.analysis.view import AT_HELP
 from chargesweep.figures.exports import EXPORTS
 from chargesweep.limits import MAX_BYTES
 from chargesweep.store.fleet import catalogue
+from chargesweep.sweeps.measuring import MetricDescription
 from chargesweep.version import __version__
 from chargesweep_web.api.endpoints import VIEW, Operation, Query
 from chargesweep_web.api.spec_schema import Schema, spec_properties
@@ -38,6 +39,7 @@ _ERRORS = {
     422: "Bad input; `field` says where.",
     503: "The database cannot be reached just now.",
 }
+_TAKE_METRICS = ("metric", "sort")
 _ABOUT = (
     "Submit sweeps, follow them and fetch their results. A team's server needs the header "
     "`Authorization: Bearer TOKEN`; local mode needs none. Times are seconds since 1970."
@@ -68,12 +70,16 @@ def document() -> Schema:
     ]
     found, shared = TypeAdapter.json_schemas(types, ref_template="#/components/schemas/{model}")
     schemas = shared["$defs"]
-    for name, detail in spec_properties(catalogue(database())).items():
+    offered = catalogue(database())
+    for name, detail in spec_properties(offered).items():
         schemas["Spec"]["properties"][name] |= detail
     paths: dict[str, Schema] = {}
     for rule, operation in routes:
         body, answer = (found.get((rule.endpoint, mode)) for mode in _MODES)
         described = _operation(rule, operation, body, answer)
+        for each in (each for each in described["parameters"] if each["name"] in _TAKE_METRICS):
+            names = [*each["schema"]["enum"], *offered.of_kind(MetricDescription)]
+            each["schema"] = each["schema"] | {"enum": names}
         paths.setdefault(_VARIABLE.sub(r"{\2}", rule.rule), {})[operation.method.lower()] = (
             described
         )

@@ -1,6 +1,6 @@
 """A sweep's runs, curves, comparison and exports."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from flask import Blueprint, Response, request
@@ -66,6 +66,10 @@ class RunInFull:
     schedule: list[Step] | None
     history: list[Row]
     rivals: list[Row]
+    traceback: str = ""
+    """Of the error that failed it."""
+    metric_faults: dict[str, str] = field(default_factory=dict)
+    """Why each plug-in metric that has no value has none."""
 
 
 @endpoint(blueprint, "GET", f"{_SWEEP}/runs", query=RunQuery)
@@ -90,6 +94,8 @@ def run(sweep_id: int, position: int) -> RunInFull:
         None if detail.schedule is None else [Step(**step) for step in steps],
         [run_row(plan, each) for each in detail.history],
         [run_row(plan, each) for each in detail.rivals],
+        detail.run.traceback,
+        detail.run.faults,
     )
 
 

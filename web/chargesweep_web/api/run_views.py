@@ -68,7 +68,7 @@ def field(sweep_id: int, position: int, query: Window) -> PowerField:
     channel has no field, and gives an empty grid.
     """
     plan, detail = _load(sweep_id, position)
-    instance, schedule = plan.instance(position), detail.schedule
+    instance, schedule = detail.instance(plan), detail.schedule
     now, phases = None, np.zeros(len(instance.chargers))
     if schedule is not None:
         period = min(1, schedule.periods) if query.period is None else query.period
@@ -92,14 +92,14 @@ def field(sweep_id: int, position: int, query: Window) -> PowerField:
 def timeline(sweep_id: int, position: int) -> Timeline:
     """Each sensor's energy through a solved run's schedule."""
     plan, detail = _load(sweep_id, position)
-    return timeline_of(plan.instance(position), _schedule(detail))
+    return timeline_of(detail.instance(plan), _schedule(detail))
 
 
 @endpoint(blueprint, "GET", f"{_RUN}/instance.json", produces=[_JSON])
 def instance_file(sweep_id: int, position: int) -> Response:
     """A run's chargers, sensors and physics, as a file for `chargesweep solve`."""
-    plan, _ = _load(sweep_id, position)
-    text = json.dumps(plan.instance(position).to_dict())
+    plan, detail = _load(sweep_id, position)
+    text = json.dumps(detail.instance(plan).to_dict())
     return download(text, _JSON, file_name(sweep_id, position, "instance"))
 
 

@@ -5,14 +5,16 @@ from typing import Any
 
 from chargesweep.limits import MAX_CHARGERS, MAX_SENSORS
 from chargesweep.solving.base import Description
-from chargesweep.sweeps.spec import PARAMETERS
+from chargesweep.solving.catalogue import Catalogue
+from chargesweep.sweeps.choosing import parameter_groups
 
 Schema = dict[str, Any]
 
 
 def spec_properties(catalogue: Mapping[str, Description]) -> dict[str, Schema]:
     """To lay over the properties of Spec, whose model leaves these to ``sweeps.planning``."""
-    values = {name: parameter.json_schema() for name, parameter in PARAMETERS.items()}
+    groups = parameter_groups(Catalogue.of(catalogue)).values()
+    values = {name: each.json_schema() for group in groups for name, each in group.items()}
     options: dict[str, dict[str, Schema]] = {}
     for algorithm in catalogue.values():
         for name, option in algorithm.options.items():

@@ -6,7 +6,7 @@ from typing import Any
 from flask import Blueprint, Response, after_this_request, url_for
 from pydantic import Field
 
-from chargesweep.store.plans import stored_spec
+from chargesweep.store.plans import load_plan, stored_spec
 from chargesweep.store.progress import (
     SweepFilter,
     SweepStatus,
@@ -34,6 +34,10 @@ class SweepQuery(Paging):
     status: SweepStatus | None = Field(None, description="Only sweeps with this status.")
     algorithm: str = Field("", description="A scheduler that the sweep lists.")
     tag: str = Field("", description="One of its tags.")
+
+
+class Measured(Query):
+    metrics: str = Field("", description="Names, with commas. Default: all that workers have.")
 
 
 class Retried(Query):
@@ -137,6 +141,21 @@ def drop_schedules(sweep_id: int) -> Dropped:
     A schedule stays while another sweep that shares it keeps its own.
     """
     return actions.drop_schedules(sweep_id)
+
+
+@endpoint(blueprint, "POST", "/sweeps/<int:sweep_id>/measure", query=Measured)
+def measure(sweep_id: int, query: Measured) -> SweepSummary:
+    """Add plug-in metrics to a finished sweep.
+
+    Workers compute them from the stored schedules. The sweep is running until they have.
+    """
+    return actions.measure(sweep_id, query.metrics.replace(",", " ").split())
+
+
+@endpoint(blueprint, "GET", "/sweeps/<int:sweep_id>/plan", produces=["application/json"])
+def plan(sweep_id: int) -> Response:
+    """A sweep with every default and version filled in."""
+    return Response(load_plan(database(), sweep_id).to_json(), mimetype="application/json")
 
 
 @endpoint(blueprint, "GET", "/sweeps/<int:sweep_id>/spec", produces=["application/json"])

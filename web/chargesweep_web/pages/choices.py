@@ -55,8 +55,8 @@ class Choices:
         plans = [sweep.results.plan for sweep in self.sweeps]
         errors = any(sets_errors(plan.base, plan.axes) for plan in plans)
         return {
-            name: metric_label(name)
-            for name, metric in METRICS.items()
+            name: metric_label(metric)
+            for name, metric in (METRICS | self.plan.metrics).items()
             if name == self.view.metric
             or (any(name in plan.metrics for plan in plans) and (errors or not metric.needs_errors))
         }

@@ -9,8 +9,10 @@ from werkzeug.datastructures import MultiDict
 
 from chargesweep.errors import InputError
 from chargesweep.model.parameters import Parameter
-from chargesweep.sweeps.planning import Catalogue
-from chargesweep.sweeps.spec import PARAMETER_GROUPS, Spec
+from chargesweep.solving.catalogue import Catalogue
+from chargesweep.sweeps.choosing import parameter_groups
+from chargesweep.sweeps.measuring import MetricDescription
+from chargesweep.sweeps.spec import Spec
 from chargesweep_web.pages.typed_values import typed, typed_list, value_in, values_in
 
 SETTINGS = {
@@ -26,7 +28,8 @@ SETTINGS = {
     if schema["type"] in ("boolean", "integer", "number")
 }
 """The spec's own numbers and switches. Its name, notes and tags are free text."""
-_TEXTS = ("name", "notes", "tags", "worker_tag", "cpu_model")
+_TEXTS = ("name", "notes", "tags", "worker_tag", "cpu_model", "metrics")
+_NO_METRICS = "none"
 _MOST_ROWS = 300
 
 Problems = dict[str, str]
@@ -73,6 +76,7 @@ class Draft:
         settings = {name: typed(given[name]) for name in SETTINGS if name in given}
         texts = {"name": given.get("name", ""), "notes": spec.notes, "tags": "\n".join(spec.tags)}
         texts |= {"worker_tag": spec.worker_tag, "cpu_model": spec.cpu_model}
+        texts["metrics"] = (", ".join(spec.metrics) or _NO_METRICS) if "metrics" in given else ""
         entries = []
         for key, each in enumerate(spec.algorithms):
             own = {"name": each} if isinstance(each, str) else dict(each)
@@ -122,19 +126,25 @@ class Draft:
             variant = Entry(_new_key(self.entries), self.entries[index].name, chosen=True)
             self.entries.insert(index + 1, variant)
 
+    @property
+    def metrics(self) -> list[str]:
+        """The plug-in metrics on offer."""
+        return list(self.catalogue.of_kind(MetricDescription))
+
     def options_of(self, entry: Entry) -> Mapping[str, Parameter]:
         return self.catalogue[entry.name].options if entry.name in self.catalogue else {}
 
     @property
     def groups(self) -> dict[str, Mapping[str, Parameter]]:
         """What can be fixed or varied, given the chosen algorithms."""
-        taken = {name for group in PARAMETER_GROUPS.values() for name in group}
+        groups = parameter_groups(self.catalogue)
+        taken = {name for group in groups.values() for name in group}
         options: dict[str, Parameter] = {}
         for entry in self.entries:
             for name, option in self.options_of(entry).items():
                 if entry.chosen and name not in taken:
                     options.setdefault(name, option)
-        return {**PARAMETER_GROUPS, **({"Options of the algorithms": options} if options else {})}
+        return {**groups, **({"Options of the algorithms": options} if options else {})}
 
     @property
     def declared(self) -> dict[str, Parameter]:
@@ -170,18 +180,20 @@ class Draft:
         unfixable = self.unfixable(settled)
         fixable = {name: each for name, each in self.declared.items() if name not in unfixable}
         texts = {name: self.settings.get(name, "").strip() for name in _TEXTS}
+        chosen = {entry.name for entry in self.entries if entry.chosen}
+        unchosen = {entry.name for entry in self.entries} - chosen
         parts = {
             **texts,
             "tags": [tag.strip() for tag in texts["tags"].split("\n") if tag.strip()],
             "algorithms": algorithms,
             "versions": {
-                entry.name: self.versions[entry.name]
-                for entry in self.entries
-                if entry.chosen and entry.name in self.versions
+                name: each for name, each in self.versions.items() if name not in unchosen
             },
         }
         tables = {"fixed": read("fixed.", self.fixed, fixable), "vary": self._vary(problems)}
         table = {name: part for name, part in parts.items() if part}
+        if words := texts["metrics"].replace(",", " ").split():
+            table["metrics"] = [word for word in words if word != _NO_METRICS]
         table |= read("", self.settings, SETTINGS)
         return table | {name: part for name, part in tables.items() if part}, problems
 

@@ -1,6 +1,7 @@
 """A sweep's table of runs, and one run's page."""
 
 import shlex
+from pathlib import Path
 
 from flask import Blueprint, render_template
 
@@ -14,11 +15,11 @@ from chargesweep.solving.registry import BUILT_IN
 from chargesweep.store.fleet import catalogue
 from chargesweep.store.plans import load_plan
 from chargesweep.store.progress import get_sweep
-from chargesweep.store.runs import RunFilter, page_of_runs, run_detail
+from chargesweep.store.runs import RunDetail, RunFilter, page_of_runs, run_detail
 from chargesweep.sweeps.plan import MODEL_VERSION, Plan
 from chargesweep.sweeps.planning import shown_value
 from chargesweep_web.api.run_views import file_name
-from chargesweep_web.context import database
+from chargesweep_web.context import database, is_local
 from chargesweep_web.pages.maps import field_map
 from chargesweep_web.pages.paging import Paged, Pager, asked
 
@@ -57,9 +58,9 @@ def index(sweep_id: int) -> str:
         statuses=list(Status),
         points={at: settings(plan.point(at)) for at in sorted(points) if 0 <= at < plan.points},
         columns={
-            name: _HEADINGS.get(name, metric_label(name))
+            name: _HEADINGS.get(name, metric_label(metric))
             for name, metric in plan.metrics.items()
-            if name in (*_COLUMNS, query.sort) or (metric.needs_errors and errors)
+            if name in (*_COLUMNS, query.sort) or metric.version or (metric.needs_errors and errors)
         },
     )
 
@@ -70,7 +71,7 @@ def run(sweep_id: int, position: int) -> str:
     detail, cell = run_detail(database(), sweep_id, position), plan.cell(position)
     repetition, point, _ = plan.locate(position)
     try:
-        site, problem = field_map(plan.instance(position)), ""
+        site, problem = field_map(detail.instance(plan)), ""
     except InputError as error:
         site, problem = None, str(error)
     present = catalogue(database()).get(cell.algorithm.name)
@@ -87,14 +88,27 @@ def run(sweep_id: int, position: int) -> str:
         problem=problem,
         built_in=BUILT_IN,
         command=_command(plan, sweep_id, position),
+        debugging=_debugging(plan, sweep_id, detail),
         other_model=plan.model_version != MODEL_VERSION,
         other_version=present is None or present.version != cell.algorithm.version,
         metrics={
-            name: metric_label(name)
+            name: metric_label(metric)
             for name, metric in plan.metrics.items()
             if name not in _COLUMNS[:3] and (cell.errors or not metric.needs_errors)
         },
     )
+
+
+def _debugging(plan: Plan, sweep_id: int, detail: RunDetail) -> str:
+    """The command for a run in which something went wrong. A team's paths are not the reader's."""
+    run, cell = detail.run, plan.cell(detail.run.position)
+    if run.status != Status.FAILED and not run.faults:
+        return ""
+    versions = [cell.algorithm.version, *(each.version for each in (*cell.uses, *plan.own_metrics))]
+    words = ["chargesweep", "repeat", str(sweep_id), str(run.position)]
+    for file in dict.fromkeys(map(detail.offer.file_of, versions)) if detail.offer else ():
+        words += ["--plugin", file if is_local() else Path(file).name] if file else []
+    return shlex.join(words)
 
 
 def _command(plan: Plan, sweep_id: int, position: int) -> str:

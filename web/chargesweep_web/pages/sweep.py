@@ -13,6 +13,7 @@ from chargesweep.store.plans import load_plan, stored_spec
 from chargesweep.store.progress import get_sweep
 from chargesweep.sweeps.sites import settled_by
 from chargesweep.sweeps.spec import PARAMETERS
+from chargesweep_web.actions import metrics_to_add
 from chargesweep_web.api.endpoints import Query
 from chargesweep_web.context import database
 from chargesweep_web.pages.choices import Choices, choices_for, with_opening_centre
@@ -22,6 +23,7 @@ from chargesweep_web.pages.paging import asked
 from chargesweep_web.pages.plots import Plot, curve_plots, remarks
 
 blueprint = Blueprint("sweep", __name__, url_prefix="/sweeps/<int:sweep_id>")
+blueprint.add_app_template_global(metrics_to_add)
 
 
 class Companion(Query):
