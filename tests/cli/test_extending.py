@@ -4,6 +4,7 @@ import csv
 import html
 import re
 import shlex
+import subprocess
 
 import httpx
 from click.testing import CliRunner
@@ -11,6 +12,7 @@ from click.testing import CliRunner
 from chargesweep.cli import main
 from chargesweep.client.api import Client
 from tests.support.kinds import written
+from tests.support.processes import CHARGESWEEP
 
 SPEC = """
 algorithms = ["weight-greedy", "fragile"]
@@ -28,9 +30,9 @@ def margin(instance, schedule):
 
 
 def test_a_study_with_its_own_world_is_run_debugged_and_measured_again(local, tmp_path):
-    def command(*words, typed=None):
+    def command(*words):
         env = {"CHARGESWEEP_HOME": str(local.home), "CHARGESWEEP_URL": None}
-        return CliRunner().invoke(main, list(map(str, words)), typed, env)
+        return CliRunner().invoke(main, list(map(str, words)), env=env)
 
     spec, table = written(tmp_path, SPEC, "spec.toml"), tmp_path / "runs.csv"
     done = command("run", spec, "--plugin", written(tmp_path), "--csv", table, "--workers", 1)
@@ -45,8 +47,14 @@ def test_a_study_with_its_own_world_is_run_debugged_and_measured_again(local, tm
     assert "<field-map" in page("/runs/0")
     assert 'File "kinds.py", line 27, in fragile' in page("/runs/1")
     words = shlex.split(re.search('id="command">chargesweep (.*?)<', page("/runs/1"))[1])
-    debugged = command(*words, "--debug", typed="p hidden + 1\nq\n")
-    assert (debugged.exit_code, "(Pdb) 42" in debugged.stdout) == (1, True)
+    debugged = subprocess.run(
+        [*CHARGESWEEP, *words, "--debug"],
+        input="p hidden + 1\nq\n",
+        env=local.env,
+        capture_output=True,
+        text=True,
+    )
+    assert (debugged.returncode, "(Pdb) 42" in debugged.stdout) == (1, True)
     assert "ZeroDivisionError: division by zero" in debugged.stderr
 
     later = written(tmp_path, LATER, "later.py")  # Its worker has none of the other plug-ins.

@@ -8,11 +8,14 @@ from chargesweep.errors import InputError
 from chargesweep.limits import MAX_PERIODS
 from chargesweep.model.bounds import ideal_harvest_mj
 from chargesweep.model.channel.reflections import paths
+from chargesweep.model.deployments import Draw, instance_of
 from chargesweep.model.instance import Instance
 from chargesweep.sweeps.plan import Plan
 
 ROW_BYTES = 500
 """A run and its result without the schedule, with their indexes."""
+_PAIR_BYTES = 21
+"""Two numbers of a stored instance."""
 _LARGE_BYTES = 10**9
 _MOST_DEPLOYMENTS = 12
 _MOST_PAIRS = 3_000_000
@@ -27,11 +30,20 @@ def storage_bytes(plan: Plan) -> int:
     for index in range(count):
         repetition, point = divmod(index, len(points))
         with suppress(InputError):  # Such a run fails, and has no schedule.
-            instance = plan.instance(plan.position(repetition, points[point], 0))
+            cell = plan.cell(plan.position(repetition, points[point], 0))
+            # A built-in instance of its size stands in for one that only a worker can make.
+            instance = instance_of(
+                cell.deployment, cell.physics, Draw(plan.seed, repetition), plan.site
+            )
             own = len(instance.chargers) * len(instance.sensors) * len(paths(instance.physics))
             periods = _ideal_periods(instance) if own <= _MOST_PAIRS else 1.0
             # Fitted to the heuristics' schedules, from 4 × 50 to 100 × 1000 and 4 to 400 mJ.
             sizes.append(3 * len(instance.chargers) ** 1.7 * periods**0.63)
+            rows, columns = len(instance.sensors), len(instance.chargers)
+            stored = (
+                rows * columns if use.kind == "channel" else rows + columns for use in cell.uses
+            )
+            sizes[-1] += _PAIR_BYTES * sum(stored)
             if (pairs := pairs + own) > _MOST_PAIRS:
                 break
     return round(plan.total * (ROW_BYTES + sum(sizes) / max(len(sizes), 1)))

@@ -65,6 +65,7 @@ CREATE TABLE public.lanes (
     doubted integer DEFAULT 0 NOT NULL,
     interrupted integer DEFAULT 0 NOT NULL,
     outgrew_mb integer DEFAULT 0 NOT NULL,
+    also_requires text DEFAULT ''::text NOT NULL,
     CONSTRAINT ck_lanes_counts CHECK ((((((((((queued + running) + solved) + skipped) + unchargeable) + stalled) + timeout) + out_of_memory) + failed) = total)),
     CONSTRAINT ck_lanes_open CHECK (((queued >= 0) AND (running >= 0)))
 );
@@ -112,6 +113,7 @@ CREATE TABLE public.results (
     reason text NOT NULL,
     schedule bytea,
     extra text,
+    instance bytea,
     void boolean DEFAULT false NOT NULL
 );
 CREATE SEQUENCE public.results_id_seq
@@ -131,6 +133,7 @@ CREATE TABLE public.runs (
     key bytea NOT NULL,
     tried text,
     most smallint,
+    kept_id bigint,
     CONSTRAINT ck_runs_result CHECK (((status > 1) = (result_id IS NOT NULL))),
     CONSTRAINT ck_runs_token CHECK (((status = 1) = (token IS NOT NULL)))
 );
@@ -274,38 +277,38 @@ ALTER TABLE ONLY public.users ALTER COLUMN id SET DEFAULT nextval('public.users_
 ALTER TABLE ONLY public.workers ALTER COLUMN id SET DEFAULT nextval('public.workers_id_seq'::regclass);
 INSERT INTO public.alembic_version VALUES ('0002');
 INSERT INTO public.caps VALUES (1, NULL, NULL);
-INSERT INTO public.lanes VALUES (1, 1, 'round-pick', 'round-pick', 'round-pick version 2 (model 1)', 2, 0, 0, 1, 0, 0, 0, 0, 0, 1, 0, 2, 0.0002, 1797911580.826365, 0, 0, 0);
-INSERT INTO public.lanes VALUES (2, 1, 'weight-greedy', 'weight-greedy', 'weight-greedy version 1 (model 1)', 2, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 2, 0.0002, 1797911580.842221, 0, 0, 0);
-INSERT INTO public.lanes VALUES (3, 2, 'weight-greedy', 'weight-greedy', 'weight-greedy version 1 (model 1)', 2, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 2, 0.0002, 1797911580.89588, 0, 0, 0);
-INSERT INTO public.lanes VALUES (4, 3, 'round-pick', 'round-pick', 'round-pick version 2 (model 1)', 3, 2, 0, 1, 0, 0, 0, 0, 0, 0, 1, 0, 0, 1797911580.90978, 0, 0, 0);
-INSERT INTO public.lanes VALUES (5, 3, 'weight-greedy', 'weight-greedy', 'weight-greedy version 1 (model 1)', 3, 1, 0, 2, 0, 0, 0, 0, 0, 0, 2, 0, 0, 1797911580.910279, 0, 0, 0);
-INSERT INTO public.results VALUES (1, 4294967296, 1797911580.786487, 600, 19, 10, 0.0001559620000080031, 0.00016024099999967234, 380, 3840, 1.9, 1, 19, 0, 2048, 1, 2, 1, '\xbfc32aca0d87d90213dbe49de2f0fc2b', '', '\x0200000003000000480de3626060e00462d2c08f7a0006ab018b', NULL, false);
-INSERT INTO public.results VALUES (2, 4294967297, 1797911580.804898, 600, 16, 10, 9.992700006478117e-05, 0.0001041760000006775, 320, 3680, 1.6, 1, 16, 0, 2048, 1, 2, 1, '\x30cf8ab5d24871f833083be35980e9b5', '', '\x0400000003000000480de360606060026256206604625ca074f9ee97bbff8a3aa0cba38b2f4929379993cd0255f7a31e55fd8f7a009d450f97', NULL, false);
-INSERT INTO public.results VALUES (3, 4294967298, 1797911580.823856, 600, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, 2048, 1, 8, 1, '\x724e67ac9eed65075a61abf5c6008063', 'it failed', NULL, NULL, false);
-INSERT INTO public.results VALUES (4, 4294967299, 1797911580.839684, 600, 19, 7, 9.022899996580236e-05, 9.472700000046075e-05, 380, 4560, 2.7142857142857144, 1, 19, 0, 2048, 1, 2, 1, '\x0cc8266903e1f0b5623e719d67913c03', '', '\x0400000003000000480d63616060600762562066066274b024a5dc644e368b03ba78cf578192a81bbc18e20cf7df9d8c7117c41087a90700237c0da4', NULL, false);
-INSERT INTO public.results VALUES (5, 8589934592, 1797911580.869891, 600, 3, 3, 8.827500005281763e-05, 9.279500000047847e-05, 60, 240, 1, 1, 3, 0, 2048, 1, 2, 1, '\x340b906ac1fa5ae78d48cbb61c729a96', '', '\x0100000001000000480d636640000000300004', NULL, false);
-INSERT INTO public.results VALUES (6, 8589934593, 1797911580.89277, 600, 3, 3, 8.098199998585187e-05, 8.531099999942171e-05, 60, 240, 1, 1, 3, 0, 2048, 1, 2, 1, '\x786d0a0c29b4d44f051e43a5e6233ab0', '', '\x0100000001000000480d636640000000300004', NULL, false);
-INSERT INTO public.runs VALUES (4294967296, NULL, 1, 1, 2, 1, '\xbfc32aca0d87d90213dbe49de2f0fc2b', NULL, NULL);
-INSERT INTO public.runs VALUES (4294967297, NULL, 2, 2, 2, 1, '\x30cf8ab5d24871f833083be35980e9b5', NULL, NULL);
-INSERT INTO public.runs VALUES (4294967298, NULL, 3, 1, 8, 1, '\x724e67ac9eed65075a61abf5c6008063', NULL, NULL);
-INSERT INTO public.runs VALUES (4294967299, NULL, 4, 2, 2, 1, '\x0cc8266903e1f0b5623e719d67913c03', NULL, NULL);
-INSERT INTO public.runs VALUES (8589934592, NULL, 5, 3, 2, 1, '\x340b906ac1fa5ae78d48cbb61c729a96', NULL, NULL);
-INSERT INTO public.runs VALUES (8589934593, NULL, 6, 3, 2, 1, '\x786d0a0c29b4d44f051e43a5e6233ab0', NULL, NULL);
-INSERT INTO public.runs VALUES (12884901888, NULL, 1, 4, 2, 0, '\xbfc32aca0d87d90213dbe49de2f0fc2b', NULL, NULL);
-INSERT INTO public.runs VALUES (12884901889, NULL, 2, 5, 2, 0, '\x30cf8ab5d24871f833083be35980e9b5', NULL, NULL);
-INSERT INTO public.runs VALUES (12884901890, NULL, NULL, 4, 0, 0, '\x724e67ac9eed65075a61abf5c6008063', NULL, NULL);
-INSERT INTO public.runs VALUES (12884901891, NULL, 4, 5, 2, 0, '\x0cc8266903e1f0b5623e719d67913c03', NULL, NULL);
-INSERT INTO public.runs VALUES (12884901892, NULL, NULL, 4, 0, 0, '\x1efcf995bb71fdc0775e58167a6b21d8', NULL, NULL);
-INSERT INTO public.runs VALUES (12884901893, NULL, NULL, 5, 0, 0, '\x86fbd8c2d11dea93423b6ff9687ac7ac', NULL, NULL);
-INSERT INTO public.specs VALUES (1, '{"name": "\u5145\u7535 & <b>", "algorithms": ["round-pick", "weight-greedy"], "repetitions": 2, "tags": ["kept"], "fixed": {"chargers": 3, "sensors": 5}}', '{"algorithms": [{"label": "round-pick", "name": "round-pick", "version": "2", "phases": "fixed", "seeks_proof": false, "options": {"partition": true, "reading": "centred"}, "pinned": []}, {"label": "weight-greedy", "name": "weight-greedy", "version": "1", "phases": "adjustable", "seeks_proof": false, "options": {"phase_steps": 32}, "pinned": []}], "base": {"layout": "uniform", "chargers": 3, "sensors": 5, "side_m": 50.0, "reach_m": 6.1, "wavelength_m": 0.33, "power_w": 4.0, "efficiency": 0.25, "threshold_uw": 15.0, "period_s": 20.0, "capacity_mj": 4.0, "interference": "full", "position_error_m": 0.0, "phase_error_rad": 0.0, "error_samples": 20}, "axes": {}, "repetitions": 2, "seed": 0, "time_limit_s": 600.0, "memory_limit_mb": 2048, "reuse": true, "site_data": {}, "model_version": 1, "worker_tag": "", "cpu_model": ""}');
-INSERT INTO public.specs VALUES (2, '{"algorithms": ["weight-greedy"], "repetitions": 1, "vary": {"position_error_m": [0, 0.01]}, "site": {"chargers": [[0, 0, 2]], "sensors": {"points": [[3, 1, 0]], "capacity_mj": [2]}}}', '{"algorithms": [{"label": "weight-greedy", "name": "weight-greedy", "version": "1", "phases": "adjustable", "seeks_proof": false, "options": {"phase_steps": 32}, "pinned": []}], "base": {"layout": "uniform", "chargers": 12, "sensors": 50, "side_m": 50.0, "reach_m": 6.1, "wavelength_m": 0.33, "power_w": 4.0, "efficiency": 0.25, "threshold_uw": 15.0, "period_s": 20.0, "capacity_mj": 4.0, "interference": "full", "position_error_m": 0.0, "phase_error_rad": 0.0, "error_samples": 20}, "axes": {"position_error_m": [0.0, 0.01]}, "repetitions": 1, "seed": 0, "time_limit_s": 600.0, "memory_limit_mb": 2048, "reuse": true, "site_data": {"chargers": {"points": [[0.0, 0.0, 2.0]]}, "sensors": {"points": [[3.0, 1.0, 0.0]], "capacity_mj": [2.0]}}, "model_version": 1, "worker_tag": "", "cpu_model": ""}');
-INSERT INTO public.specs VALUES (3, '{"algorithms": ["round-pick", "weight-greedy"], "repetitions": 3, "fixed": {"chargers": 3, "sensors": 5}}', '{"algorithms": [{"label": "round-pick", "name": "round-pick", "version": "2", "phases": "fixed", "seeks_proof": false, "options": {"partition": true, "reading": "centred"}, "pinned": []}, {"label": "weight-greedy", "name": "weight-greedy", "version": "1", "phases": "adjustable", "seeks_proof": false, "options": {"phase_steps": 32}, "pinned": []}], "base": {"layout": "uniform", "chargers": 3, "sensors": 5, "side_m": 50.0, "reach_m": 6.1, "wavelength_m": 0.33, "power_w": 4.0, "efficiency": 0.25, "threshold_uw": 15.0, "period_s": 20.0, "capacity_mj": 4.0, "interference": "full", "position_error_m": 0.0, "phase_error_rad": 0.0, "error_samples": 20}, "axes": {}, "repetitions": 3, "seed": 0, "time_limit_s": 600.0, "memory_limit_mb": 2048, "reuse": true, "site_data": {}, "model_version": 1, "worker_tag": "", "cpu_model": ""}');
-INSERT INTO public.sweeps VALUES (1, 1, '充电 & <b>', '', 'kept', 'active', 0, 4, 1, true, 4, 0, 1797911580.738305, 600, 2048, '', '', '', 0);
-INSERT INTO public.sweeps VALUES (2, 2, 'Untitled sweep', '', '', 'active', 0, 2, 2, true, 2, 0, 1797911580.850707, 600, 2048, '', '', '', 0);
-INSERT INTO public.sweeps VALUES (3, 2, 'Untitled sweep', '', '', 'paused', 0, 6, 1, true, 6, 0, 1797911580.903907, 600, 2048, '', '', '', 0);
+INSERT INTO public.lanes VALUES (1, 1, 'round-pick', 'round-pick', 'round-pick version 2 (model 1)', 2, 0, 0, 1, 0, 0, 0, 0, 0, 1, 0, 2, 0.0002, 1798051541.404641, 0, 0, 0, '');
+INSERT INTO public.lanes VALUES (2, 1, 'weight-greedy', 'weight-greedy', 'weight-greedy version 1 (model 1)', 2, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 2, 0.0002, 1798051541.439378, 0, 0, 0, '');
+INSERT INTO public.lanes VALUES (3, 2, 'weight-greedy', 'weight-greedy', 'weight-greedy version 1 (model 1)', 2, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 2, 0.0002, 1798051541.574028, 0, 0, 0, '');
+INSERT INTO public.lanes VALUES (4, 3, 'round-pick', 'round-pick', 'round-pick version 2 (model 1)', 3, 2, 0, 1, 0, 0, 0, 0, 0, 0, 1, 0, 0, 1798051541.613483, 0, 0, 0, '');
+INSERT INTO public.lanes VALUES (5, 3, 'weight-greedy', 'weight-greedy', 'weight-greedy version 1 (model 1)', 3, 1, 0, 2, 0, 0, 0, 0, 0, 0, 2, 0, 0, 1798051541.613982, 0, 0, 0, '');
+INSERT INTO public.results VALUES (1, 4294967296, 1798051541.316927, 600, 19, 10, 0.00016070099991338793, 0.00016568999999977407, 380, 3840, 1.9, 1, 19, 0, 2048, 1, 2, 1, '\xbfc32aca0d87d90213dbe49de2f0fc2b', '', '\x0200000003000000480de3626060e00462d2c08f7a0006ab018b', NULL, NULL, false);
+INSERT INTO public.results VALUES (2, 4294967297, 1798051541.361061, 600, 16, 10, 9.815400017032516e-05, 0.000102301999999721, 320, 3680, 1.6, 1, 16, 0, 2048, 1, 2, 1, '\x30cf8ab5d24871f833083be35980e9b5', '', '\x0400000003000000480de360606060026256206604625ca074f9ee97bbff8a3aa0cba38b2f4929379993cd0255f7a31e55fd8f7a009d450f97', NULL, NULL, false);
+INSERT INTO public.results VALUES (3, 4294967298, 1798051541.399514, 600, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, 2048, 1, 8, 1, '\x724e67ac9eed65075a61abf5c6008063', 'it failed', NULL, NULL, NULL, false);
+INSERT INTO public.results VALUES (4, 4294967299, 1798051541.434454, 600, 19, 7, 9.0730000010808e-05, 9.496699999989033e-05, 380, 4560, 2.7142857142857144, 1, 19, 0, 2048, 1, 2, 1, '\x0cc8266903e1f0b5623e719d67913c03', '', '\x0400000003000000480d63616060600762562066066274b024a5dc644e368b03ba78cf578192a81bbc18e20cf7df9d8c7117c41087a90700237c0da4', NULL, NULL, false);
+INSERT INTO public.results VALUES (5, 8589934592, 1798051541.51262, 600, 3, 3, 9.008899996842956e-05, 9.448700000014298e-05, 60, 240, 1, 1, 3, 0, 2048, 1, 2, 1, '\x340b906ac1fa5ae78d48cbb61c729a96', '', '\x0100000001000000480d636640000000300004', NULL, NULL, false);
+INSERT INTO public.results VALUES (6, 8589934593, 1798051541.5687, 600, 3, 3, 0.00011825100000351085, 0.00012421200000023447, 60, 240, 1, 1, 3, 0, 2048, 1, 2, 1, '\x786d0a0c29b4d44f051e43a5e6233ab0', '', '\x0100000001000000480d636640000000300004', NULL, NULL, false);
+INSERT INTO public.runs VALUES (4294967296, NULL, 1, 1, 2, 1, '\xbfc32aca0d87d90213dbe49de2f0fc2b', NULL, NULL, NULL);
+INSERT INTO public.runs VALUES (4294967297, NULL, 2, 2, 2, 1, '\x30cf8ab5d24871f833083be35980e9b5', NULL, NULL, NULL);
+INSERT INTO public.runs VALUES (4294967298, NULL, 3, 1, 8, 1, '\x724e67ac9eed65075a61abf5c6008063', NULL, NULL, NULL);
+INSERT INTO public.runs VALUES (4294967299, NULL, 4, 2, 2, 1, '\x0cc8266903e1f0b5623e719d67913c03', NULL, NULL, NULL);
+INSERT INTO public.runs VALUES (8589934592, NULL, 5, 3, 2, 1, '\x340b906ac1fa5ae78d48cbb61c729a96', NULL, NULL, NULL);
+INSERT INTO public.runs VALUES (8589934593, NULL, 6, 3, 2, 1, '\x786d0a0c29b4d44f051e43a5e6233ab0', NULL, NULL, NULL);
+INSERT INTO public.runs VALUES (12884901888, NULL, 1, 4, 2, 0, '\xbfc32aca0d87d90213dbe49de2f0fc2b', NULL, NULL, NULL);
+INSERT INTO public.runs VALUES (12884901889, NULL, 2, 5, 2, 0, '\x30cf8ab5d24871f833083be35980e9b5', NULL, NULL, NULL);
+INSERT INTO public.runs VALUES (12884901890, NULL, NULL, 4, 0, 0, '\x724e67ac9eed65075a61abf5c6008063', NULL, NULL, NULL);
+INSERT INTO public.runs VALUES (12884901891, NULL, 4, 5, 2, 0, '\x0cc8266903e1f0b5623e719d67913c03', NULL, NULL, NULL);
+INSERT INTO public.runs VALUES (12884901892, NULL, NULL, 4, 0, 0, '\x1efcf995bb71fdc0775e58167a6b21d8', NULL, NULL, NULL);
+INSERT INTO public.runs VALUES (12884901893, NULL, NULL, 5, 0, 0, '\x86fbd8c2d11dea93423b6ff9687ac7ac', NULL, NULL, NULL);
+INSERT INTO public.specs VALUES (1, '{"name": "\u5145\u7535 & <b>", "algorithms": ["round-pick", "weight-greedy"], "repetitions": 2, "tags": ["kept"], "fixed": {"chargers": 3, "sensors": 5}}', '{"algorithms": [{"label": "round-pick", "name": "round-pick", "version": "2", "phases": "fixed", "seeks_proof": false, "options": {"partition": true, "reading": "centred"}, "pinned": []}, {"label": "weight-greedy", "name": "weight-greedy", "version": "1", "phases": "adjustable", "seeks_proof": false, "options": {"phase_steps": 32}, "pinned": []}], "base": {"layout": "uniform", "chargers": 3, "sensors": 5, "side_m": 50.0, "reach_m": 6.1, "wavelength_m": 0.33, "power_w": 4.0, "efficiency": 0.25, "threshold_uw": 15.0, "period_s": 20.0, "capacity_mj": 4.0, "interference": "full", "position_error_m": 0.0, "phase_error_rad": 0.0, "error_samples": 20}, "axes": {}, "repetitions": 2, "seed": 0, "time_limit_s": 600.0, "memory_limit_mb": 2048, "reuse": true, "site_data": {}, "model_version": 1, "worker_tag": "", "cpu_model": "", "keep_schedules": true, "worlds": [], "own_metrics": []}');
+INSERT INTO public.specs VALUES (2, '{"algorithms": ["weight-greedy"], "repetitions": 1, "vary": {"position_error_m": [0, 0.01]}, "site": {"chargers": [[0, 0, 2]], "sensors": {"points": [[3, 1, 0]], "capacity_mj": [2]}}}', '{"algorithms": [{"label": "weight-greedy", "name": "weight-greedy", "version": "1", "phases": "adjustable", "seeks_proof": false, "options": {"phase_steps": 32}, "pinned": []}], "base": {"layout": "uniform", "chargers": 12, "sensors": 50, "side_m": 50.0, "reach_m": 6.1, "wavelength_m": 0.33, "power_w": 4.0, "efficiency": 0.25, "threshold_uw": 15.0, "period_s": 20.0, "capacity_mj": 4.0, "interference": "full", "position_error_m": 0.0, "phase_error_rad": 0.0, "error_samples": 20}, "axes": {"position_error_m": [0.0, 0.01]}, "repetitions": 1, "seed": 0, "time_limit_s": 600.0, "memory_limit_mb": 2048, "reuse": true, "site_data": {"chargers": {"points": [[0.0, 0.0, 2.0]]}, "sensors": {"points": [[3.0, 1.0, 0.0]], "capacity_mj": [2.0]}}, "model_version": 1, "worker_tag": "", "cpu_model": "", "keep_schedules": true, "worlds": [], "own_metrics": []}');
+INSERT INTO public.specs VALUES (3, '{"algorithms": ["round-pick", "weight-greedy"], "repetitions": 3, "fixed": {"chargers": 3, "sensors": 5}}', '{"algorithms": [{"label": "round-pick", "name": "round-pick", "version": "2", "phases": "fixed", "seeks_proof": false, "options": {"partition": true, "reading": "centred"}, "pinned": []}, {"label": "weight-greedy", "name": "weight-greedy", "version": "1", "phases": "adjustable", "seeks_proof": false, "options": {"phase_steps": 32}, "pinned": []}], "base": {"layout": "uniform", "chargers": 3, "sensors": 5, "side_m": 50.0, "reach_m": 6.1, "wavelength_m": 0.33, "power_w": 4.0, "efficiency": 0.25, "threshold_uw": 15.0, "period_s": 20.0, "capacity_mj": 4.0, "interference": "full", "position_error_m": 0.0, "phase_error_rad": 0.0, "error_samples": 20}, "axes": {}, "repetitions": 3, "seed": 0, "time_limit_s": 600.0, "memory_limit_mb": 2048, "reuse": true, "site_data": {}, "model_version": 1, "worker_tag": "", "cpu_model": "", "keep_schedules": true, "worlds": [], "own_metrics": []}');
+INSERT INTO public.sweeps VALUES (1, 1, '充电 & <b>', '', 'kept', 'active', 0, 4, 1, true, 4, 0, 1798051541.199152, 600, 2048, '', '', '', 0);
+INSERT INTO public.sweeps VALUES (2, 2, 'Untitled sweep', '', '', 'active', 0, 2, 2, true, 2, 0, 1798051541.4681, 600, 2048, '', '', '', 0);
+INSERT INTO public.sweeps VALUES (3, 2, 'Untitled sweep', '', '', 'paused', 0, 6, 1, true, 6, 0, 1798051541.59492, 600, 2048, '', '', '', 0);
 INSERT INTO public.users VALUES (1, 'first', NULL, false, false, 0, 0, 0.0004, 0.00030000000000000003, NULL);
 INSERT INTO public.users VALUES (2, 'second', NULL, false, false, 0, 0, 0.0005, 0.0004, NULL);
-INSERT INTO public.workers VALUES (1, 'test', 'test-host', 1, 'Test CPU', '0', 1, '{"requirements": ["round-pick version 2 (model 1)", "random version 1 (model 1)", "set-greedy version 1 (model 1)", "set-balanced version 1 (model 1)", "genetic version 1 (model 1)", "exact version 1 (model 1)", "fast-pick version 1 (model 1)", "weight-greedy version 1 (model 1)", "random-round-pick version 2 (model 1)", "column-generation version 1 (model 1)"], "plugins": [], "problems": [], "others": {}, "digests": {}}', 1797911580.75606, 1797911580.756062, 1797912180.756062, 0, 0, NULL, NULL, NULL, '', '', '', '', '', false);
+INSERT INTO public.workers VALUES (1, 'test', 'test-host', 1, 'Test CPU', '0', 1, '{"requirements": ["round-pick version 2 (model 1)", "random version 1 (model 1)", "set-greedy version 1 (model 1)", "set-balanced version 1 (model 1)", "genetic version 1 (model 1)", "exact version 1 (model 1)", "fast-pick version 1 (model 1)", "weight-greedy version 1 (model 1)", "random-round-pick version 2 (model 1)", "column-generation version 2 (model 1)", "safe-greedy version 1 (model 1)"], "plugins": [], "problems": [], "others": {}, "digests": {}}', 1798051541.248449, 1798051541.248452, 1798052141.248452, 0, 0, NULL, NULL, NULL, '', '', '', '', '', false);
 SELECT pg_catalog.setval('public.lanes_id_seq', 5, true);
 SELECT pg_catalog.setval('public.login_attempts_id_seq', 1, false);
 SELECT pg_catalog.setval('public.results_id_seq', 6, true);
@@ -353,6 +356,7 @@ ALTER TABLE ONLY public.workers
 CREATE INDEX ix_lanes_sweep_id ON public.lanes USING btree (sweep_id);
 CREATE INDEX ix_login_attempts_at ON public.login_attempts USING btree (at);
 CREATE INDEX ix_results_key ON public.results USING btree (key);
+CREATE INDEX ix_runs_kept_id ON public.runs USING btree (kept_id) WHERE (kept_id IS NOT NULL);
 CREATE INDEX ix_runs_queued ON public.runs USING btree (lane_id, id) WHERE (status = 0);
 CREATE INDEX ix_runs_result_id ON public.runs USING btree (result_id) WHERE (result_id IS NOT NULL);
 CREATE INDEX ix_runs_running ON public.runs USING btree (key) WHERE (status = 1);

@@ -59,16 +59,16 @@ CREATE TABLE lanes (
 	reused INTEGER DEFAULT '0' NOT NULL, 
 	computed INTEGER DEFAULT '0' NOT NULL, 
 	work_s DOUBLE DEFAULT '0' NOT NULL, 
-	changed_at DOUBLE, doubted INTEGER DEFAULT '0' NOT NULL, interrupted INTEGER DEFAULT '0' NOT NULL, outgrew_mb INTEGER DEFAULT '0' NOT NULL, 
+	changed_at DOUBLE, doubted INTEGER DEFAULT '0' NOT NULL, interrupted INTEGER DEFAULT '0' NOT NULL, outgrew_mb INTEGER DEFAULT '0' NOT NULL, also_requires TEXT DEFAULT '' NOT NULL, 
 	CONSTRAINT ck_lanes_counts CHECK (queued + running + solved + skipped + unchargeable + stalled + timeout + out_of_memory + failed = total), 
 	CONSTRAINT ck_lanes_open CHECK (queued >= 0 AND running >= 0), 
 	CONSTRAINT fk_lanes_sweep_id FOREIGN KEY(sweep_id) REFERENCES sweeps (id)
 );
-INSERT INTO "lanes" VALUES(1,1,'round-pick','round-pick','round-pick version 2 (model 1)',2,0,0,1,0,0,0,0,0,1,0,2,0.0002,1.7979115792089879513e+09,0,0,0);
-INSERT INTO "lanes" VALUES(2,1,'weight-greedy','weight-greedy','weight-greedy version 1 (model 1)',2,0,0,2,0,0,0,0,0,0,0,2,0.0002,1.79791157921699428553e+09,0,0,0);
-INSERT INTO "lanes" VALUES(3,2,'weight-greedy','weight-greedy','weight-greedy version 1 (model 1)',2,0,0,2,0,0,0,0,0,0,0,2,0.0002,1.79791157924399089816e+09,0,0,0);
-INSERT INTO "lanes" VALUES(4,3,'round-pick','round-pick','round-pick version 2 (model 1)',3,2,0,1,0,0,0,0,0,0,1,0,0.0,1.79791157925099134452e+09,0,0,0);
-INSERT INTO "lanes" VALUES(5,3,'weight-greedy','weight-greedy','weight-greedy version 1 (model 1)',3,1,0,2,0,0,0,0,0,0,2,0,0.0,1.79791157925099134452e+09,0,0,0);
+INSERT INTO "lanes" VALUES(1,1,'round-pick','round-pick','round-pick version 2 (model 1)',2,0,0,1,0,0,0,0,0,1,0,2,0.0002,1.79805153760200881959e+09,0,0,0,'');
+INSERT INTO "lanes" VALUES(2,1,'weight-greedy','weight-greedy','weight-greedy version 1 (model 1)',2,0,0,2,0,0,0,0,0,0,0,2,0.0002,1.79805153764401221276e+09,0,0,0,'');
+INSERT INTO "lanes" VALUES(3,2,'weight-greedy','weight-greedy','weight-greedy version 1 (model 1)',2,0,0,2,0,0,0,0,0,0,0,2,0.0002,1.79805153780301356317e+09,0,0,0,'');
+INSERT INTO "lanes" VALUES(4,3,'round-pick','round-pick','round-pick version 2 (model 1)',3,2,0,1,0,0,0,0,0,0,1,0,0.0,1.79805153784401130674e+09,0,0,0,'');
+INSERT INTO "lanes" VALUES(5,3,'weight-greedy','weight-greedy','weight-greedy version 1 (model 1)',3,1,0,2,0,0,0,0,0,0,2,0,0.0,1.79805153784401130674e+09,0,0,0,'');
 CREATE TABLE login_attempts (
 	id INTEGER NOT NULL, 
 	name TEXT NOT NULL, 
@@ -97,15 +97,15 @@ CREATE TABLE results (
 	attempts SMALLINT NOT NULL, 
 	"key" BLOB NOT NULL, 
 	reason TEXT NOT NULL, 
-	schedule BLOB, extra TEXT, void BOOLEAN DEFAULT 0 NOT NULL, 
+	schedule BLOB, extra TEXT, instance BLOB, void BOOLEAN DEFAULT 0 NOT NULL, 
 	CONSTRAINT pk_results PRIMARY KEY (id)
 );
-INSERT INTO "results" VALUES(1,4294967296,1.79791157916601896282e+09,600.0,19.0,10.0,1.24664000054508505854e-04,1.26848999999040756847e-04,380.0,3840.0,1.9,1.0,19.0,0.0,2048,1,2,1,X'BFC32ACA0D87D90213DBE49DE2F0FC2B','',X'0200000003000000480DE3626060E00462D2C08F7A0006AB018B',NULL,0);
-INSERT INTO "results" VALUES(2,4294967297,1.79791157919699859618e+09,600.0,16.0,10.0,1.35214000010819290764e-04,1.37597000000155844645e-04,320.0,3680.0,1.6,1.0,16.0,0.0,2048,1,2,1,X'30CF8AB5D24871F833083BE35980E9B5','',X'0400000003000000480DE360606060026256206604625CA074F9EE97BBFF8A3AA0CBA38B2F4929379993CD0255F7A31E55FD8F7A009D450F97',NULL,0);
-INSERT INTO "results" VALUES(3,4294967298,1.7979115792089879513e+09,600.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,2048,1,8,1,X'724E67AC9EED65075A61ABF5C6008063','it failed',NULL,NULL,0);
-INSERT INTO "results" VALUES(4,4294967299,1.79791157921598863597e+09,600.0,19.0,7.0,8.87169999259640462696e-05,9.35759999993735e-05,380.0,4560.0,2.71428571428571441259e+00,1.0,19.0,0.0,2048,1,2,1,X'0CC8266903E1F0B5623E719D67913C03','',X'0400000003000000480D63616060600762562066066274B024A5DC644E368B03BA78CF578192A81BBC18E20CF7DF9D8C7117C41087A90700237C0DA4',NULL,0);
-INSERT INTO "results" VALUES(5,8589934592,1.7979115792309954166e+09,600.0,3.0,3.0,7.64630000276156351901e-05,8.20030000010518733688e-05,60.0,240.0,1.0,1.0,3.0,0.0,2048,1,2,1,X'340B906AC1FA5AE78D48CBB61C729A96','',X'0100000001000000480D636640000000300004',NULL,0);
-INSERT INTO "results" VALUES(6,8589934593,1.79791157924298501021e+09,600.0,3.0,3.0,6.90400000848967465572e-05,7.30569999998209596014e-05,60.0,240.0,1.0,1.0,3.0,0.0,2048,1,2,1,X'786D0A0C29B4D44F051E43A5E6233AB0','',X'0100000001000000480D636640000000300004',NULL,0);
+INSERT INTO "results" VALUES(1,4294967296,1.79805153740699887269e+09,600.0,19.0,10.0,1.46894999943469883874e-04,1.49910999999836036522e-04,380.0,3840.0,1.9,1.0,19.0,0.0,2048,1,2,1,X'BFC32ACA0D87D90213DBE49DE2F0FC2B','',X'0200000003000000480DE3626060E00462D2C08F7A0006AB018B',NULL,NULL,0);
+INSERT INTO "results" VALUES(2,4294967297,1.79805153754499864576e+09,600.0,16.0,10.0,1.19884000014280900359e-04,1.23271000000091390802e-04,320.0,3680.0,1.6,1.0,16.0,0.0,2048,1,2,1,X'30CF8AB5D24871F833083BE35980E9B5','',X'0400000003000000480DE360606060026256206604625CA074F9EE97BBFF8A3AA0CBA38B2F4929379993CD0255F7A31E55FD8F7A009D450F97',NULL,NULL,0);
+INSERT INTO "results" VALUES(3,4294967298,1.79805153759098505978e+09,600.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,2048,1,8,1,X'724E67AC9EED65075A61ABF5C6008063','it failed',NULL,NULL,NULL,0);
+INSERT INTO "results" VALUES(4,4294967299,1.7980515376380176544e+09,600.0,19.0,7.0,8.98779999261023476719e-05,9.50180000001132896159e-05,380.0,4560.0,2.71428571428571441259e+00,1.0,19.0,0.0,2048,1,2,1,X'0CC8266903E1F0B5623E719D67913C03','',X'0400000003000000480D63616060600762562066066274B024A5DC644E368B03BA78CF578192A81BBC18E20CF7DF9D8C7117C41087A90700237C0DA4',NULL,NULL,0);
+INSERT INTO "results" VALUES(5,8589934592,1.79805153772701311115e+09,600.0,3.0,3.0,1.03394000007028807885e-04,1.09343999999733654249e-04,60.0,240.0,1.0,1.0,3.0,0.0,2048,1,2,1,X'340B906AC1FA5AE78D48CBB61C729A96','',X'0100000001000000480D636640000000300004',NULL,NULL,0);
+INSERT INTO "results" VALUES(6,8589934593,1.79805153779500722886e+09,600.0,3.0,3.0,1.05067000049530179239e-04,1.11638999999996713086e-04,60.0,240.0,1.0,1.0,3.0,0.0,2048,1,2,1,X'786D0A0C29B4D44F051E43A5E6233AB0','',X'0100000001000000480D636640000000300004',NULL,NULL,0);
 CREATE TABLE runs (
 	id INTEGER NOT NULL, 
 	token BIGINT, 
@@ -113,24 +113,24 @@ CREATE TABLE runs (
 	lane_id INTEGER NOT NULL, 
 	status SMALLINT NOT NULL, 
 	attempts SMALLINT DEFAULT '0' NOT NULL, 
-	"key" BLOB NOT NULL, tried TEXT, most SMALLINT, 
+	"key" BLOB NOT NULL, tried TEXT, most SMALLINT, kept_id BIGINT, 
 	CONSTRAINT pk_runs PRIMARY KEY (id), 
 	CONSTRAINT ck_runs_token CHECK ((status = 1) = (token IS NOT NULL)), 
 	CONSTRAINT ck_runs_result CHECK ((status > 1) = (result_id IS NOT NULL)), 
 	CONSTRAINT fk_runs_result_id FOREIGN KEY(result_id) REFERENCES results (id)
 );
-INSERT INTO "runs" VALUES(4294967296,NULL,1,1,2,1,X'BFC32ACA0D87D90213DBE49DE2F0FC2B',NULL,NULL);
-INSERT INTO "runs" VALUES(4294967297,NULL,2,2,2,1,X'30CF8AB5D24871F833083BE35980E9B5',NULL,NULL);
-INSERT INTO "runs" VALUES(4294967298,NULL,3,1,8,1,X'724E67AC9EED65075A61ABF5C6008063',NULL,NULL);
-INSERT INTO "runs" VALUES(4294967299,NULL,4,2,2,1,X'0CC8266903E1F0B5623E719D67913C03',NULL,NULL);
-INSERT INTO "runs" VALUES(8589934592,NULL,5,3,2,1,X'340B906AC1FA5AE78D48CBB61C729A96',NULL,NULL);
-INSERT INTO "runs" VALUES(8589934593,NULL,6,3,2,1,X'786D0A0C29B4D44F051E43A5E6233AB0',NULL,NULL);
-INSERT INTO "runs" VALUES(12884901888,NULL,1,4,2,0,X'BFC32ACA0D87D90213DBE49DE2F0FC2B',NULL,NULL);
-INSERT INTO "runs" VALUES(12884901889,NULL,2,5,2,0,X'30CF8AB5D24871F833083BE35980E9B5',NULL,NULL);
-INSERT INTO "runs" VALUES(12884901890,NULL,NULL,4,0,0,X'724E67AC9EED65075A61ABF5C6008063',NULL,NULL);
-INSERT INTO "runs" VALUES(12884901891,NULL,4,5,2,0,X'0CC8266903E1F0B5623E719D67913C03',NULL,NULL);
-INSERT INTO "runs" VALUES(12884901892,NULL,NULL,4,0,0,X'1EFCF995BB71FDC0775E58167A6B21D8',NULL,NULL);
-INSERT INTO "runs" VALUES(12884901893,NULL,NULL,5,0,0,X'86FBD8C2D11DEA93423B6FF9687AC7AC',NULL,NULL);
+INSERT INTO "runs" VALUES(4294967296,NULL,1,1,2,1,X'BFC32ACA0D87D90213DBE49DE2F0FC2B',NULL,NULL,NULL);
+INSERT INTO "runs" VALUES(4294967297,NULL,2,2,2,1,X'30CF8AB5D24871F833083BE35980E9B5',NULL,NULL,NULL);
+INSERT INTO "runs" VALUES(4294967298,NULL,3,1,8,1,X'724E67AC9EED65075A61ABF5C6008063',NULL,NULL,NULL);
+INSERT INTO "runs" VALUES(4294967299,NULL,4,2,2,1,X'0CC8266903E1F0B5623E719D67913C03',NULL,NULL,NULL);
+INSERT INTO "runs" VALUES(8589934592,NULL,5,3,2,1,X'340B906AC1FA5AE78D48CBB61C729A96',NULL,NULL,NULL);
+INSERT INTO "runs" VALUES(8589934593,NULL,6,3,2,1,X'786D0A0C29B4D44F051E43A5E6233AB0',NULL,NULL,NULL);
+INSERT INTO "runs" VALUES(12884901888,NULL,1,4,2,0,X'BFC32ACA0D87D90213DBE49DE2F0FC2B',NULL,NULL,NULL);
+INSERT INTO "runs" VALUES(12884901889,NULL,2,5,2,0,X'30CF8AB5D24871F833083BE35980E9B5',NULL,NULL,NULL);
+INSERT INTO "runs" VALUES(12884901890,NULL,NULL,4,0,0,X'724E67AC9EED65075A61ABF5C6008063',NULL,NULL,NULL);
+INSERT INTO "runs" VALUES(12884901891,NULL,4,5,2,0,X'0CC8266903E1F0B5623E719D67913C03',NULL,NULL,NULL);
+INSERT INTO "runs" VALUES(12884901892,NULL,NULL,4,0,0,X'1EFCF995BB71FDC0775E58167A6B21D8',NULL,NULL,NULL);
+INSERT INTO "runs" VALUES(12884901893,NULL,NULL,5,0,0,X'86FBD8C2D11DEA93423B6FF9687AC7AC',NULL,NULL,NULL);
 CREATE TABLE specs (
 	sweep_id INTEGER NOT NULL, 
 	spec TEXT NOT NULL, 
@@ -138,9 +138,9 @@ CREATE TABLE specs (
 	CONSTRAINT pk_specs PRIMARY KEY (sweep_id), 
 	CONSTRAINT fk_specs_sweep_id FOREIGN KEY(sweep_id) REFERENCES sweeps (id)
 );
-INSERT INTO "specs" VALUES(1,'{"name": "\u5145\u7535 & <b>", "algorithms": ["round-pick", "weight-greedy"], "repetitions": 2, "tags": ["kept"], "fixed": {"chargers": 3, "sensors": 5}}','{"algorithms": [{"label": "round-pick", "name": "round-pick", "version": "2", "phases": "fixed", "seeks_proof": false, "options": {"partition": true, "reading": "centred"}, "pinned": []}, {"label": "weight-greedy", "name": "weight-greedy", "version": "1", "phases": "adjustable", "seeks_proof": false, "options": {"phase_steps": 32}, "pinned": []}], "base": {"layout": "uniform", "chargers": 3, "sensors": 5, "side_m": 50.0, "reach_m": 6.1, "wavelength_m": 0.33, "power_w": 4.0, "efficiency": 0.25, "threshold_uw": 15.0, "period_s": 20.0, "capacity_mj": 4.0, "interference": "full", "position_error_m": 0.0, "phase_error_rad": 0.0, "error_samples": 20}, "axes": {}, "repetitions": 2, "seed": 0, "time_limit_s": 600.0, "memory_limit_mb": 2048, "reuse": true, "site_data": {}, "model_version": 1, "worker_tag": "", "cpu_model": ""}');
-INSERT INTO "specs" VALUES(2,'{"algorithms": ["weight-greedy"], "repetitions": 1, "vary": {"position_error_m": [0, 0.01]}, "site": {"chargers": [[0, 0, 2]], "sensors": {"points": [[3, 1, 0]], "capacity_mj": [2]}}}','{"algorithms": [{"label": "weight-greedy", "name": "weight-greedy", "version": "1", "phases": "adjustable", "seeks_proof": false, "options": {"phase_steps": 32}, "pinned": []}], "base": {"layout": "uniform", "chargers": 12, "sensors": 50, "side_m": 50.0, "reach_m": 6.1, "wavelength_m": 0.33, "power_w": 4.0, "efficiency": 0.25, "threshold_uw": 15.0, "period_s": 20.0, "capacity_mj": 4.0, "interference": "full", "position_error_m": 0.0, "phase_error_rad": 0.0, "error_samples": 20}, "axes": {"position_error_m": [0.0, 0.01]}, "repetitions": 1, "seed": 0, "time_limit_s": 600.0, "memory_limit_mb": 2048, "reuse": true, "site_data": {"chargers": {"points": [[0.0, 0.0, 2.0]]}, "sensors": {"points": [[3.0, 1.0, 0.0]], "capacity_mj": [2.0]}}, "model_version": 1, "worker_tag": "", "cpu_model": ""}');
-INSERT INTO "specs" VALUES(3,'{"algorithms": ["round-pick", "weight-greedy"], "repetitions": 3, "fixed": {"chargers": 3, "sensors": 5}}','{"algorithms": [{"label": "round-pick", "name": "round-pick", "version": "2", "phases": "fixed", "seeks_proof": false, "options": {"partition": true, "reading": "centred"}, "pinned": []}, {"label": "weight-greedy", "name": "weight-greedy", "version": "1", "phases": "adjustable", "seeks_proof": false, "options": {"phase_steps": 32}, "pinned": []}], "base": {"layout": "uniform", "chargers": 3, "sensors": 5, "side_m": 50.0, "reach_m": 6.1, "wavelength_m": 0.33, "power_w": 4.0, "efficiency": 0.25, "threshold_uw": 15.0, "period_s": 20.0, "capacity_mj": 4.0, "interference": "full", "position_error_m": 0.0, "phase_error_rad": 0.0, "error_samples": 20}, "axes": {}, "repetitions": 3, "seed": 0, "time_limit_s": 600.0, "memory_limit_mb": 2048, "reuse": true, "site_data": {}, "model_version": 1, "worker_tag": "", "cpu_model": ""}');
+INSERT INTO "specs" VALUES(1,'{"name": "\u5145\u7535 & <b>", "algorithms": ["round-pick", "weight-greedy"], "repetitions": 2, "tags": ["kept"], "fixed": {"chargers": 3, "sensors": 5}}','{"algorithms": [{"label": "round-pick", "name": "round-pick", "version": "2", "phases": "fixed", "seeks_proof": false, "options": {"partition": true, "reading": "centred"}, "pinned": []}, {"label": "weight-greedy", "name": "weight-greedy", "version": "1", "phases": "adjustable", "seeks_proof": false, "options": {"phase_steps": 32}, "pinned": []}], "base": {"layout": "uniform", "chargers": 3, "sensors": 5, "side_m": 50.0, "reach_m": 6.1, "wavelength_m": 0.33, "power_w": 4.0, "efficiency": 0.25, "threshold_uw": 15.0, "period_s": 20.0, "capacity_mj": 4.0, "interference": "full", "position_error_m": 0.0, "phase_error_rad": 0.0, "error_samples": 20}, "axes": {}, "repetitions": 2, "seed": 0, "time_limit_s": 600.0, "memory_limit_mb": 2048, "reuse": true, "site_data": {}, "model_version": 1, "worker_tag": "", "cpu_model": "", "keep_schedules": true, "worlds": [], "own_metrics": []}');
+INSERT INTO "specs" VALUES(2,'{"algorithms": ["weight-greedy"], "repetitions": 1, "vary": {"position_error_m": [0, 0.01]}, "site": {"chargers": [[0, 0, 2]], "sensors": {"points": [[3, 1, 0]], "capacity_mj": [2]}}}','{"algorithms": [{"label": "weight-greedy", "name": "weight-greedy", "version": "1", "phases": "adjustable", "seeks_proof": false, "options": {"phase_steps": 32}, "pinned": []}], "base": {"layout": "uniform", "chargers": 12, "sensors": 50, "side_m": 50.0, "reach_m": 6.1, "wavelength_m": 0.33, "power_w": 4.0, "efficiency": 0.25, "threshold_uw": 15.0, "period_s": 20.0, "capacity_mj": 4.0, "interference": "full", "position_error_m": 0.0, "phase_error_rad": 0.0, "error_samples": 20}, "axes": {"position_error_m": [0.0, 0.01]}, "repetitions": 1, "seed": 0, "time_limit_s": 600.0, "memory_limit_mb": 2048, "reuse": true, "site_data": {"chargers": {"points": [[0.0, 0.0, 2.0]]}, "sensors": {"points": [[3.0, 1.0, 0.0]], "capacity_mj": [2.0]}}, "model_version": 1, "worker_tag": "", "cpu_model": "", "keep_schedules": true, "worlds": [], "own_metrics": []}');
+INSERT INTO "specs" VALUES(3,'{"algorithms": ["round-pick", "weight-greedy"], "repetitions": 3, "fixed": {"chargers": 3, "sensors": 5}}','{"algorithms": [{"label": "round-pick", "name": "round-pick", "version": "2", "phases": "fixed", "seeks_proof": false, "options": {"partition": true, "reading": "centred"}, "pinned": []}, {"label": "weight-greedy", "name": "weight-greedy", "version": "1", "phases": "adjustable", "seeks_proof": false, "options": {"phase_steps": 32}, "pinned": []}], "base": {"layout": "uniform", "chargers": 3, "sensors": 5, "side_m": 50.0, "reach_m": 6.1, "wavelength_m": 0.33, "power_w": 4.0, "efficiency": 0.25, "threshold_uw": 15.0, "period_s": 20.0, "capacity_mj": 4.0, "interference": "full", "position_error_m": 0.0, "phase_error_rad": 0.0, "error_samples": 20}, "axes": {}, "repetitions": 3, "seed": 0, "time_limit_s": 600.0, "memory_limit_mb": 2048, "reuse": true, "site_data": {}, "model_version": 1, "worker_tag": "", "cpu_model": "", "keep_schedules": true, "worlds": [], "own_metrics": []}');
 CREATE TABLE sweeps (
 	id INTEGER NOT NULL PRIMARY KEY AUTOINCREMENT, 
 	owner_id INTEGER NOT NULL, 
@@ -158,9 +158,9 @@ CREATE TABLE sweeps (
 	CONSTRAINT ck_sweeps_state CHECK (state IN ('active', 'paused', 'cancelled', 'deleted')), 
 	CONSTRAINT fk_sweeps_owner_id FOREIGN KEY(owner_id) REFERENCES users (id)
 );
-INSERT INTO "sweeps" VALUES(1,1,'充电 & <b>','','kept','active',0,4,1,1,4,0,1.79791156946798276906e+09,600.0,2048,'','','',0.0);
-INSERT INTO "sweeps" VALUES(2,2,'Untitled sweep','','','active',0,2,2,1,2,0,1.79791157922101759911e+09,600.0,2048,'','','',0.0);
-INSERT INTO "sweeps" VALUES(3,2,'Untitled sweep','','','paused',0,6,1,1,6,0,1.79791157924801397322e+09,600.0,2048,'','','',0.0);
+INSERT INTO "sweeps" VALUES(1,1,'充电 & <b>','','kept','active',0,4,1,1,4,0,1.79805153559401321408e+09,600.0,2048,'','','',0.0);
+INSERT INTO "sweeps" VALUES(2,2,'Untitled sweep','','','active',0,2,2,1,2,0,1.79805153766400814055e+09,600.0,2048,'','','',0.0);
+INSERT INTO "sweeps" VALUES(3,2,'Untitled sweep','','','paused',0,6,1,1,6,0,1.79805153782300949092e+09,600.0,2048,'','','',0.0);
 CREATE TABLE tallies (
 	id INTEGER NOT NULL, 
 	lane_id INTEGER NOT NULL, 
@@ -224,7 +224,7 @@ CREATE TABLE workers (
 	CONSTRAINT pk_workers PRIMARY KEY (id), 
 	CONSTRAINT uq_workers_queue UNIQUE (queue)
 );
-INSERT INTO "workers" VALUES(1,'test','test-host',1,'Test CPU','0',1,'{"requirements": ["round-pick version 2 (model 1)", "random version 1 (model 1)", "set-greedy version 1 (model 1)", "set-balanced version 1 (model 1)", "genetic version 1 (model 1)", "exact version 1 (model 1)", "fast-pick version 1 (model 1)", "weight-greedy version 1 (model 1)", "random-round-pick version 2 (model 1)", "column-generation version 1 (model 1)"], "plugins": [], "problems": [], "others": {}, "digests": {}}',1.79791156947900652887e+09,1.79791156947900652887e+09,1.79791216947900652891e+09,0,0.0,NULL,NULL,NULL,'','','','','',0);
+INSERT INTO "workers" VALUES(1,'test','test-host',1,'Test CPU','0',1,'{"requirements": ["round-pick version 2 (model 1)", "random version 1 (model 1)", "set-greedy version 1 (model 1)", "set-balanced version 1 (model 1)", "genetic version 1 (model 1)", "exact version 1 (model 1)", "fast-pick version 1 (model 1)", "weight-greedy version 1 (model 1)", "random-round-pick version 2 (model 1)", "column-generation version 2 (model 1)", "safe-greedy version 1 (model 1)"], "plugins": [], "problems": [], "others": {}, "digests": {}}',1.79805153564301729201e+09,1.79805153564301729201e+09,1.798052135643017292e+09,0,0.0,NULL,NULL,NULL,'','','','','',0);
 CREATE INDEX ix_login_attempts_at ON login_attempts (at);
 CREATE INDEX ix_results_key ON results ("key");
 CREATE INDEX ix_workers_alive_until ON workers (alive_until);
@@ -233,6 +233,7 @@ CREATE INDEX ix_runs_result_id ON runs (result_id) WHERE result_id IS NOT NULL;
 CREATE INDEX ix_runs_running ON runs ("key") WHERE status = 1;
 CREATE INDEX ix_tokens_user_id ON tokens (user_id);
 CREATE INDEX ix_lanes_sweep_id ON lanes (sweep_id);
+CREATE INDEX ix_runs_kept_id ON runs (kept_id) WHERE kept_id IS NOT NULL;
 CREATE INDEX ix_tallies_lane_id ON tallies (lane_id);
 DELETE FROM "sqlite_sequence";
 INSERT INTO "sqlite_sequence" VALUES('sweeps',3);
