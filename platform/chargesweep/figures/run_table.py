@@ -80,8 +80,8 @@ def _of(plan: Plan, runs: list[Run]) -> list[Sequence[Any]]:
     given: dict[str, Sequence[Any]] = dict(zip(Run._fields, zip(*runs, strict=True), strict=True))
     given |= dict(zip(METRICS, zip(*given["values"], strict=True), strict=True))
     for name in (each.name for each in plan.own_metrics):
-        values = (own.get(name) for own in given["own"])
-        given[name] = [None if isinstance(value, str) else value for value in values]
+        found = (own.get(name) for own in given["own"])
+        given[name] = [None if isinstance(value, str) else value for value in found]
     positions, width = given["position"], len(plan.algorithms)
     algorithms = [plan.algorithms[position % width] for position in positions]
     varied, stride = [], plan.cells

@@ -109,7 +109,7 @@ def requeue_expired(database: Database) -> int:
             held = sa.select(runs.c.id, runs.c.key, runs.c.attempts, runs.c.kept_id).where(
                 has_status(Status.RUNNING), runs.c.token == row.token
             )
-            lost = [Claimed(*run, kept_id=id) for *run, id in connection.execute(held)]
+            lost = [Claimed(*run)._replace(kept_id=id) for *run, id in connection.execute(held)]
             alone = len(lost) == 1
             if alone and lost[0].attempts >= MOST_ATTEMPTS:
                 reason = f"its worker died or fell silent on each of {lost[0].attempts} attempts."

@@ -176,16 +176,9 @@ def _run(row: Sequence[Any], plan: Plan, waiting: Status) -> Run:
         return Run(position, shown, attempts=attempts, own=own)
     stored = len(measures.STORED)
     provenance, values = (finished_at, *rest[:-stored]), measures.values_from(rest[-stored:])
-    return Run(
-        position,
-        status,
-        reason,
-        values,
-        attempts,
-        origin != id,
-        *provenance,
-        own=own,
-        traceback=str(further.get(TRACEBACK, "")),
+    run = Run(position, status, reason, values, attempts, origin != id, *provenance)
+    return (
+        run._replace(own=own, traceback=str(further.get(TRACEBACK, ""))) if own or further else run
     )
 
 

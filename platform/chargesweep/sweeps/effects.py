@@ -43,9 +43,9 @@ def check_effects(plan: Plan, named: Collection[str]) -> None:
         return
     for point in _corners(plan):
         position = plan.position(0, point, 0)
-        if plan.cell(position).uses:  # Only a worker can build it.
-            continue
         try:
+            if plan.cell(position).uses:  # Only a worker can build it.
+                continue
             _check_field(plan.cell(position).deployment, site, plan.cell(position).physics)
             plan.instance(position)
         except InputError as error:

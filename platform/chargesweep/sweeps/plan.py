@@ -158,7 +158,7 @@ class Plan:
     @classmethod
     def from_json(cls, text: str) -> "Plan":
         data = json.loads(text)
-        parts = {
+        parts: dict[str, list[Any]] = {
             "algorithms": [Algorithm(**each) for each in data["algorithms"]],
             "worlds": [Use(**each) for each in data.get("worlds", ())],
             "own_metrics": [

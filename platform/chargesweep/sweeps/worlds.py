@@ -16,7 +16,7 @@ from chargesweep.model import deployments
 from chargesweep.model.declarations import Declared, Described, Finder, title_of
 from chargesweep.model.deployments import NO_SITE, Deployment, Site, group, instance_of
 from chargesweep.model.instance import Instance
-from chargesweep.model.parameters import Value, applies, parameters_of, resolve
+from chargesweep.model.parameters import Parameter, Value, applies, parameters_of, resolve
 from chargesweep.model.physics import Physics
 from chargesweep.model.streams import Draw
 from chargesweep.plugins.tracebacks import raised, traceback_of
@@ -122,7 +122,7 @@ def generate(*, seed: int = 0, repetition: int = 0, **parameters: Any) -> Instan
     if not code:
         return deployments.generate(seed=seed, repetition=repetition, **parameters)
     ours = {**parameters_of(Deployment), **parameters_of(Physics)}
-    uses, theirs = [], {}
+    uses, theirs = [], dict[str, Parameter]()
     for declared in code.values():
         described = declared.description
         uses.append(Use.of(described, parameters))

@@ -7,6 +7,7 @@ from contextlib import closing
 from chargesweep.model.result import Status
 from chargesweep.store import control, schema
 from chargesweep.store.database import Database
+from chargesweep.store.reports import expire_worker
 from chargesweep.sweeps.outcomes import Outcome
 from tests.store.releases import FOLDER, contents
 from tests.support.servers import Postgres
@@ -29,6 +30,7 @@ def populate(url, kind):
         submit(database, "second", site=site, repetitions=1, vary={"position_error_m": [0, 0.01]})
         work(database)
         control.pause(database, submit(database, "second", repetitions=3, **spec))
+        expire_worker(database, "test")
         (FOLDER / f"{VERSION}.{kind}.json").write_text(json.dumps(contents(database)) + "\n")
 
 

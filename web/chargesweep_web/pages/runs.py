@@ -104,7 +104,8 @@ def _debugging(plan: Plan, sweep_id: int, detail: RunDetail) -> str:
     run, cell = detail.run, plan.cell(detail.run.position)
     if run.status != Status.FAILED and not run.faults:
         return ""
-    versions = [cell.algorithm.version, *(each.version for each in (*cell.uses, *plan.own_metrics))]
+    versions = [cell.algorithm.version, *(use.version for use in cell.uses)]
+    versions += [each.version for each in plan.own_metrics]
     words = ["chargesweep", "repeat", str(sweep_id), str(run.position)]
     for file in dict.fromkeys(map(detail.offer.file_of, versions)) if detail.offer else ():
         words += ["--plugin", file if is_local() else Path(file).name] if file else []
