@@ -13,6 +13,7 @@ from chargesweep.store.progress import get_sweep
 from chargesweep.store.reports import MOST_ATTEMPTS, Report, report, requeue_expired
 from chargesweep.store.runs import all_runs
 from chargesweep.store.submission import CHUNK
+from chargesweep.sweeps.metrics import METRICS
 from chargesweep.sweeps.outcomes import Outcome
 from tests.support.sweeps import claimant, made_up, stored_results, submit, work
 
@@ -157,7 +158,11 @@ def test_sweeps_under_way_share_runs_and_cancelling_one_spares_the_other(databas
     [
         (Outcome(Status.TIMEOUT), {"time_limit_s": 5}, {"time_limit_s": 11}),
         (Outcome(Status.OUT_OF_MEMORY), {"memory_limit_mb": 99}, {"memory_limit_mb": 9999}),
-        (Outcome(Status.SOLVED, "", (8.0,) * 10), {"time_limit_s": 99}, {"time_limit_s": 7}),
+        (
+            Outcome(Status.SOLVED, "", (8.0,) * len(METRICS)),
+            {"time_limit_s": 99},
+            {"time_limit_s": 7},
+        ),
     ],
 )
 def test_a_result_is_reused_only_under_limits_that_would_give_it_again(
