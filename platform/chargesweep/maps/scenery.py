@@ -14,7 +14,7 @@ class Scenery(Output):
     has_field: bool = True
     room_m: tuple[float, float] | None = None
     """The corner opposite the origin."""
-    azimuths_deg: list[float] = []
+    azimuths_deg: tuple[float, ...] = ()
     """Where each charger points, anticlockwise from east. Empty for isotropic antennas."""
     beamwidth_deg: float = 360.0
     exposure_limit_w_m2: float | None = None
@@ -26,7 +26,7 @@ def scenery_of(instance: Instance) -> Scenery:
     return Scenery(
         has_field=instance.channel is None,
         room_m=room_m(physics)[:2] if physics.surroundings == "room" else None,
-        azimuths_deg=np.round(aims, 2).tolist(),
+        azimuths_deg=tuple(np.round(aims, 2).tolist()),
         beamwidth_deg=_3GPP_BEAMWIDTH_DEG if physics.antenna == "3gpp" else physics.beamwidth_deg,
         exposure_limit_w_m2=physics.exposure_limit_w_m2,
     )

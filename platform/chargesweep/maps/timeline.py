@@ -25,7 +25,7 @@ class Moment(Output):
     """How many sensors are full."""
     levels: list[float] | None = None
     """Each charger's share of its power, if the schedule turns any down."""
-    exposure_w_m2: list[float] = []
+    exposure_w_m2: tuple[float, ...] = ()
     """Each person's, during the period."""
 
 
@@ -76,7 +76,7 @@ def moment(instance: Instance, schedule: Schedule, period: int) -> Moment:
         fill=fill.tolist(),
         full=int(full.sum()),
         levels=None if levels is None else levels.tolist(),
-        exposure_w_m2=exposure.tolist(),
+        exposure_w_m2=tuple(exposure.tolist()),
     )
 
 
