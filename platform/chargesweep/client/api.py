@@ -184,7 +184,7 @@ class Client:
 
         content = b"".join(self.download(sweep, "runs.parquet"))
         table = read_parquet(io.BytesIO(content)).read_all()
-        return {name: table[name].to_pylist() for name in table.column_names}
+        return {name: list(table[name].to_pylist()) for name in table.column_names}
 
     def runs(self, sweep: SweepId, status: str | None = None, limit: int = 50) -> list[Any]:
         """The first few runs, one table each: for a look at why some were not solved."""

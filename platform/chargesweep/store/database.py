@@ -168,7 +168,7 @@ def on_postgresql(connection: sa.Connection) -> bool:
 def _reconnect_if_read_only(context: sa.engine.ExceptionContext) -> None:
     """After a failover, only a new connection reaches the new primary."""
     if isinstance(unwritable(context.original_exception), ReadOnlyError):
-        context.is_disconnect = True  # type: ignore[misc]
+        context.is_disconnect = True
 
 
 def _check_sqlite() -> None:

@@ -49,7 +49,7 @@ class Connection(psycopg.Connection[Any]):
     @classmethod
     def opened(cls, patience_s: float, /, *arguments: Any, **options: Any) -> Self:
         """Transactions begin where their caller says so."""
-        fixed = {"autocommit": True, "client_encoding": "utf8"}
+        fixed: dict[str, Any] = {"autocommit": True, "client_encoding": "utf8"}
         connection = cls.connect(*arguments, **_DEFAULTS | options | fixed)
         connection.patience_s = patience_s
         # A pooler makes up the process id that it announces. Behind one, a prepared statement
