@@ -69,7 +69,7 @@ class Faults:
         self._relay.recover()
 
     def _add_broken_worker(self) -> None:
-        (worker,) = self._lab.workers(1, "--plugin", PLUGINS, BROKEN=str(PLUGINS))
+        (worker,) = self._lab.workers(1, "--plugin", PLUGINS, concurrency=3, BROKEN=str(PLUGINS))
         self._until_said("were solved elsewhere", worker)
         worker.stop()
 

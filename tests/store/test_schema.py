@@ -15,7 +15,7 @@ from chargesweep.store import control, schema
 from chargesweep.store.database import Database
 from chargesweep.store.plans import load_plan, stored_spec
 from chargesweep.store.progress import get_sweep
-from chargesweep.store.runs import run_detail
+from chargesweep.store.runs import all_runs, run_detail
 from chargesweep.store.tables import metadata
 from chargesweep.sweeps.offers import Offer
 from tests.store.releases import FOLDER, contents
@@ -70,8 +70,8 @@ def assert_an_outdated_sweep_loses_nothing(database):
     assert get_sweep(database, remedy).runs["solved"] == 6
 
 
-@pytest.mark.parametrize("version", schema.revisions())
-def test_a_database_of_every_version_opens_whole(database_url, version):
+def restore(database_url, version):
+    """Returns what the database held when it was dumped."""
     kind = database_url.partition(":")[0]
     dump = (FOLDER / f"{version}.{kind}.sql").read_text()
     if kind == "sqlite":
@@ -80,10 +80,29 @@ def test_a_database_of_every_version_opens_whole(database_url, version):
     else:
         with psycopg.connect(database_url) as connection:
             connection.execute(dump)
+    return json.loads((FOLDER / f"{version}.{kind}.json").read_text())
+
+
+def test_the_first_releases_runs_are_reused_unless_their_scheduler_has_changed(database_url):
+    held = restore(database_url, "0.1.0")
+    with closing(Database(database_url)) as database:
+        schema.upgrade(database)
+        assert contents(database) == held
+        again = submit(database, **stored_spec(database, 1).to_dict())
+        plan = load_plan(database, again)
+        fresh = [run.position for run in all_runs(database, again) if not run.reused]
+        changed = {"round-pick", "random-round-pick", "column-generation"}
+        assert {plan.cell(position).algorithm.name for position in fresh} == changed
+        assert plan.total == 20
+
+
+@pytest.mark.parametrize("version", schema.revisions())
+def test_a_database_of_every_version_opens_whole(database_url, version):
+    held = restore(database_url, version)
     with closing(Database(database_url)) as database:
         assert schema.upgrade(database)[0] == version
         schema.check(database)
-        assert contents(database) == json.loads((FOLDER / f"{version}.{kind}.json").read_text())
+        assert contents(database) == held
         for sweep_id, position in ((1, 0), (1, 3), (2, 1)):
             instance = load_plan(database, sweep_id).instance(position)
             assert verify(instance, run_detail(database, sweep_id, position).schedule)

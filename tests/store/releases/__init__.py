@@ -1,6 +1,7 @@
 """A populated database of each kind for every schema version, and what each held.
 
 With a new migration, add its files: python -m tests.store.releases
+The 0.1.0 files were written by that release (a52e207), with each of its schedulers.
 Never change the files of a released version.
 """
 

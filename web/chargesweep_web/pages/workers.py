@@ -33,7 +33,16 @@ def index() -> str:
         unlisted=sum(sweeps[status] for status in _WAITING) - len(queue),
         runs=runs,
         passed_over=passed_over(database()),
-        rivals={name: held for name, held in live_versions(database()).items() if len(held) > 1},
+        rivals=_rivals(),
         caps=get_caps(database()),
         admin=user().admin,
     )
+
+
+def _rivals() -> dict[tuple[str, ...], list[str]]:
+    """The plug-ins of one file have the same rival versions, and so share a notice."""
+    found: dict[tuple[str, ...], list[str]] = {}
+    for name, held in live_versions(database()).items():
+        if len(held) > 1:
+            found.setdefault(tuple(map(str, held.values())), []).append(name)
+    return found
