@@ -12,6 +12,9 @@ from chargesweep.version import __version__
 if TYPE_CHECKING:
     from chargesweep.client.api import Client
     from chargesweep.errors import ChargesweepError, Declined, InputError, Stalled
+    from chargesweep.files.bench.probes import probes_csv
+    from chargesweep.files.bench.readings import read_readings
+    from chargesweep.files.bench.schedules import schedule_csv
     from chargesweep.files.channels import read_channel
     from chargesweep.files.harvesters import read_harvester
     from chargesweep.files.instances import read_instance
@@ -26,6 +29,9 @@ if TYPE_CHECKING:
     from chargesweep.model.schedule import Schedule
     from chargesweep.model.verifier import verify
     from chargesweep.plugins.worlds import channel, layout
+    from chargesweep.probing.bench import simulate_readings
+    from chargesweep.probing.learning import Learnt, learn
+    from chargesweep.probing.probes import probe
     from chargesweep.solving.base import Answer, scheduler
     from chargesweep.solving.solve import solve
     from chargesweep.sweeps.measuring import metric
@@ -41,6 +47,7 @@ __all__ = [
     "Harvester",
     "InputError",
     "Instance",
+    "Learnt",
     "Nodes",
     "Physics",
     "Result",
@@ -50,12 +57,18 @@ __all__ = [
     "channel",
     "generate",
     "layout",
+    "learn",
     "metric",
+    "probe",
+    "probes_csv",
     "read_channel",
     "read_harvester",
     "read_instance",
     "read_positions",
+    "read_readings",
+    "schedule_csv",
     "scheduler",
+    "simulate_readings",
     "solve",
     "verify",
 ]
@@ -70,6 +83,7 @@ _MODULES = {
     "Harvester": "model.harvester",
     "InputError": "errors",
     "Instance": "model.instance",
+    "Learnt": "probing.learning",
     "Nodes": "model.nodes",
     "Physics": "model.physics",
     "Result": "model.result",
@@ -79,11 +93,17 @@ _MODULES = {
     "channel": "plugins.worlds",
     "generate": "sweeps.worlds",
     "layout": "plugins.worlds",
+    "learn": "probing.learning",
     "metric": "sweeps.measuring",
+    "probe": "probing.probes",
+    "probes_csv": "files.bench.probes",
     "read_harvester": "files.harvesters",
     "read_instance": "files.instances",
     "read_positions": "files.positions",
+    "read_readings": "files.bench.readings",
+    "schedule_csv": "files.bench.schedules",
     "scheduler": "solving.base",
+    "simulate_readings": "probing.bench",
     "solve": "solving.solve",
     "verify": "model.verifier",
 }

@@ -10,6 +10,6 @@ MAX_PATHS = 200_000_000
 """In a room: chargers × receivers × the paths between each two."""
 MAX_PEOPLE = 500
 MAX_PROBED_CHARGERS = 128
-MAX_PROBES = 10_000
+MAX_PROBES = 20_000
 MAX_UNCERTAINTIES = 10_000_000
 """In a learnt channel: sensors × chargers²."""

@@ -81,16 +81,18 @@ def check_scheduler(scheduler: Scheduler | str, /, **options: Any) -> None:
 
     On each of ``cases()`` it must decline or give a valid schedule, and the same one twice. Its
     phases must lie on the grid of its ``phase_steps`` option, if it has one, and its length must
-    not be below its lower bound. It may stall only where no single charger covers a sensor, and
-    it must solve some case.
+    not be below its lower bound. It may stall only where no single charger covers a sensor, unless
+    it is a baseline that knows no channel, and it must solve some case.
     """
     __tracebackhide__ = True  # pytest then shows the message, and not this function.
     scheduler = scheduler_of(scheduler)
     resolved = resolve(scheduler.description.options, options, "option")
     breaches, statuses = [], set()
+    blind = "knowledge" in scheduler.description.handles
     for name, instance in cases().items():
         first, second = (solve_resolved(instance, scheduler, resolved, _SEED, 0) for _ in range(2))
-        breaches += [f"{name}: {each}" for each in _breaches(name, instance, first, resolved)]
+        if not (blind and first.status == Status.STALLED):
+            breaches += [f"{name}: {each}" for each in _breaches(name, instance, first, resolved)]
         if _content(first) != _content(second):
             breaches.append(f"{name}: two runs with one seed differ. Draw only from rng.")
         statuses.add(first.status)

@@ -12,7 +12,7 @@ SOURCE = '''
 import chargesweep
 
 @chargesweep.scheduler(phases="fixed")
-def all_on(instance, *, periods: int = 8):
+def always_on(instance, *, periods: int = 8):
     """Leaves everything on."""
     return [[0.0] * len(instance.chargers)] * periods
 '''
@@ -33,7 +33,7 @@ def install(tmp_path, monkeypatch):
         written(tmp_path / "lab_plugin", source, "__init__.py")
         record = tmp_path / "lab_plugin-1.dist-info"
         written(record, "Metadata-Version: 2.1\nName: lab-plugin\nVersion: 1\n", "METADATA")
-        written(record, f"[chargesweep.schedulers]\nall-on = {target}\n", "entry_points.txt")
+        written(record, f"[chargesweep.schedulers]\nalways-on = {target}\n", "entry_points.txt")
         monkeypatch.syspath_prepend(tmp_path)
         return tmp_path / "lab_plugin"
 
@@ -43,8 +43,8 @@ def install(tmp_path, monkeypatch):
 
 def test_a_file_adds_its_scheduler_with_its_options(tmp_path):
     registry = Registry([written(tmp_path, SOURCE)])
-    assert (registry.names, registry.problems) == ([*BUILT_IN, "all-on"], [])
-    plugin, instance = registry.find("all-on"), Instance([[0, 0]], [[4, 0]])
+    assert (registry.names, registry.problems) == ([*BUILT_IN, "always-on"], [])
+    plugin, instance = registry.find("always-on"), Instance([[0, 0]], [[4, 0]])
     assert plugin.description.summary == "Leaves everything on."
     assert solve(instance, plugin, periods=9).periods == 9
     assert solve(instance, plugin, periods=7).status == "failed"
@@ -52,7 +52,7 @@ def test_a_file_adds_its_scheduler_with_its_options(tmp_path):
 
 def test_an_edit_changes_the_version_but_line_ends_do_not(tmp_path):
     first, edited, windows = (
-        Registry([written(tmp_path, source)]).find("all-on").description.version
+        Registry([written(tmp_path, source)]).find("always-on").description.version
         for source in (SOURCE, SOURCE.replace("8", "9"), SOURCE.replace("\n", "\r\n"))
     )
     assert windows == first != edited
@@ -62,16 +62,16 @@ def test_an_edit_changes_the_version_but_line_ends_do_not(tmp_path):
     ("target", "source"),
     [
         ("lab_plugin", SOURCE),
-        ("lab_plugin:all_on", SOURCE),
-        ("lab_plugin:all_on", SOURCE.replace('@chargesweep.scheduler(phases="fixed")', "")),
+        ("lab_plugin:always_on", SOURCE),
+        ("lab_plugin:always_on", SOURCE.replace('@chargesweep.scheduler(phases="fixed")', "")),
     ],
 )
 def test_an_entry_point_is_versioned_by_its_whole_package(install, target, source):
     package = install(target, source)
-    before = Registry().find("all-on").description
+    before = Registry().find("always-on").description
     written(package, "STEP = 2", "other.py")
     assert list(before.options) == ["periods"]
-    assert Registry().find("all-on").description.version != before.version
+    assert Registry().find("always-on").description.version != before.version
 
 
 def test_a_broken_entry_point_is_reported(install):
@@ -79,7 +79,7 @@ def test_a_broken_entry_point_is_reported(install):
     registry = Registry()
     assert registry.names == list(BUILT_IN)
     with pytest.raises(InputError, match="lab_plugin was not loaded: ModuleNotFoundError"):
-        registry.find("all-on")
+        registry.find("always-on")
 
 
 @pytest.mark.parametrize(
@@ -88,8 +88,8 @@ def test_a_broken_entry_point_is_reported(install):
         ("def broken(:", "SyntaxError"),
         ("raise SystemExit(1)", "SystemExit"),
         ("from chargesweep.schedulers.random import random", "declares no scheduler"),
-        (SOURCE.replace("all_on", "exact"), "'exact', which is taken"),
-        (SOURCE, "'all-on', which is taken"),
+        (SOURCE.replace("always_on", "exact"), "'exact', which is taken"),
+        (SOURCE, "'always-on', which is taken"),
         (SOURCE.replace("periods", "sensors"), "option 'sensors' has the name of a spec's key"),
         (SOURCE.replace('(phases="fixed")', ""), "with its parentheses"),
         (SOURCE.replace("int = 8", "list = []"), "must be typed as"),
@@ -98,7 +98,7 @@ def test_a_broken_entry_point_is_reported(install):
 )
 def test_a_bad_file_is_reported_and_breaks_nothing_else(tmp_path, source, problem):
     registry = Registry([written(tmp_path, SOURCE), written(tmp_path, source, "bad.py")])
-    assert registry.names == [*BUILT_IN, "all-on"]
+    assert registry.names == [*BUILT_IN, "always-on"]
     (reported,) = registry.problems
     assert problem in reported
 
@@ -133,7 +133,7 @@ def test_a_file_replaces_an_installed_copy_even_once_it_breaks(install, tmp_path
     edition = Edition.of([written(tmp_path, SOURCE.replace("8", "9"))])
     registry = Registry(edition)
     assert registry.problems == []
-    assert registry.find("all-on").description.options["periods"].default == 9
+    assert registry.find("always-on").description.options["periods"].default == 9
     written(tmp_path, "(")
     assert Registry(edition.after_edits(Offer.of(registry).versions())).plugins == {}
 
@@ -143,5 +143,17 @@ def test_an_installed_package_runs_as_it_was_read(install):
     written(package, "N = 1", "late.py")
     registry = Registry()
     written(package, "N = 2", "late.py")
-    assert registry.find("all-on")(None) == 1
+    assert registry.find("always-on")(None) == 1
     assert registry.loaded.edition.after_edits([])
+
+
+@pytest.mark.parametrize("name", ["all-on", "random-phases", "safe-greedy"])
+def test_a_plug_in_keeps_a_name_that_a_later_built_in_has(tmp_path, name):
+    registry = Registry([written(tmp_path, SOURCE.replace("always_on", name.replace("-", "_")))])
+    assert (registry.names, registry.problems) == (list(BUILT_IN), [])
+    own, ours = registry.find(name).description, built_in_descriptions()[name]
+    assert "periods" in own.options
+    assert registry.find(name, ours.version).description == ours
+    assert len([each for each in Offer.of(registry).requirements if f"{name} " in each]) == 2
+    with pytest.raises(InputError):
+        Registry().find(name, own.version)

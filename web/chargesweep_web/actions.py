@@ -13,7 +13,7 @@ from chargesweep.analysis.view import View, metrics_needed
 from chargesweep.errors import InputError, NotFoundError, UnavailableError, unknown
 from chargesweep.services.local.edits import current_offers
 from chargesweep.solving.catalogue import Catalogue
-from chargesweep.solving.registry import BUILT_IN
+from chargesweep.solving.registry import built_in_descriptions
 from chargesweep.store import control as controls
 from chargesweep.store import fleet, space, submission
 from chargesweep.store.admission import admit, chosen_versions, live_versions
@@ -173,7 +173,7 @@ def _catalogue() -> Iterator[Catalogue]:
     offers = current_offers(database()) if is_local() else []
     catalogue = fleet.catalogue(database())
     if offers:
-        built_in = Catalogue(catalogue[name] for name in BUILT_IN)
+        built_in = Catalogue(built_in_descriptions().values())
         catalogue = built_in.adding(each for offer in offers for each in offer.everything)
     try:
         yield catalogue

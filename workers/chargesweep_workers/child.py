@@ -18,7 +18,7 @@ from chargesweep.model.instance import Instance
 from chargesweep.model.result import Status
 from chargesweep.plugins.editions import Edition
 from chargesweep.services.processes import die_with_parent
-from chargesweep.solving.registry import BUILT_IN, Registry
+from chargesweep.solving.registry import Registry, is_built_in
 from chargesweep.sweeps.offers import Offer
 from chargesweep.sweeps.outcomes import Kept, Outcome
 from chargesweep.sweeps.plan import Plan
@@ -44,7 +44,7 @@ class _Runs:
             if kept:
                 return measure_stored(plan, position, kept, self._plugin)
             algorithm = plan.cell(position).algorithm
-            clocks.count_children(algorithm.name not in BUILT_IN)
+            clocks.count_children(not is_built_in(algorithm.name, algorithm.version))
             scheduler = self._scheduler(algorithm.name, algorithm.version)
             return run_one(plan, position, scheduler, self._plugin)
         except MemoryError:

@@ -38,6 +38,8 @@ SHAPES = {
     "star": ("*", "star", 0),
     "x": ("X", "x", 0),
     "cross": ("P", "+", 0),
+    "diamond-tall": ("d", "diamond*", 0),
+    "hexagon": ("h", "10-pointed star", 0),
 }
 """By plotly's name: matplotlib's marker, and pgfplots' mark with its rotation."""
 
@@ -71,6 +73,8 @@ BUILT_IN_STYLES = {
     "random-round-pick": _style("#B88600", "#F0D35A", "triangle-up", "dot"),
     "column-generation": _style("#008A63", "#2ED19F", "diamond", "solid"),
     "safe-greedy": _style("#117788", "#6FD3E0", "cross", "dashdot"),
+    "all-on": _style("#8B4A2B", "#D9A284", "diamond-tall", "dot"),
+    "random-phases": _style("#5C6B9E", "#AEB9E0", "hexagon", "dot"),
 }
 FLOOR_STYLES: dict[Phases, Style] = {
     "adjustable": _style("#444444", "#CCCCCC", None, "dash"),

@@ -20,6 +20,8 @@ COMMANDS = {
     "verify": ("verify", "Replay a schedule and check that it is valid."),
     "channel": ("channel", "Print or save an instance's channel."),
     "positions": ("positions", "Print the points in a position file as CSV."),
+    "probe": ("bench", "Print the settings at which to read a bench's sensors."),
+    "learn": ("bench", "Learn a channel from the power that sensors received."),
     "algorithms": ("algorithms", "List the schedulers, their options and the parameters."),
     "submit": ("sweeps", "Submit a sweep and return at once."),
     "list": ("sweeps", "List sweeps."),

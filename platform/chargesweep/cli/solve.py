@@ -1,6 +1,7 @@
 """``chargesweep solve``."""
 
 import json
+import math
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from chargesweep.cli.instance_options import (
 from chargesweep.cli.options import plugin_option, registry_with
 from chargesweep.cli.stdout_guard import printing_to_stderr
 from chargesweep.errors import ChargesweepError, InputError
+from chargesweep.files.bench.schedules import schedule_csv
 from chargesweep.model.instance import Instance
 from chargesweep.model.parameters import resolve
 from chargesweep.model.result import Result, Status
@@ -38,6 +40,7 @@ _STEPS_SHOWN = 20
 @plugin_option
 @instance_options
 @click.option("--plot", type=FILE, help="Draw the site and its schedule (PNG, PDF or SVG).")
+@click.option("--schedule-csv", "table", type=FILE, help="Write the schedule for a controller.")
 @click.option("--save-instance", type=FILE, help="Write the instance that was solved, as JSON.")
 def solve_command(
     algorithm: str,
@@ -46,6 +49,7 @@ def solve_command(
     plugins: tuple[Path, ...],
     plot: Path | None,
     save_instance: Path | None,
+    table: Path | None = None,
     **arguments: Any,
 ) -> None:
     """Schedule one instance, with no services. Exits with 1 if it is not solved.
@@ -57,7 +61,7 @@ def solve_command(
     given = Given(**arguments)
     if plot and plot.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise InputError(f"{plot}: end its name in .png, .pdf or .svg.")
-    given.check_outputs(plot, save_instance)
+    given.check_outputs(plot, save_instance, table)
     scheduler = registry_with(plugins).find(algorithm)
     with printing_to_stderr():
         own = scheduler.description.options
@@ -71,6 +75,9 @@ def solve_command(
                 save_instance.write_text(json.dumps(instance.to_dict()) + "\n", encoding="utf-8")
         result = solve_resolved(instance, scheduler, resolved, given.seed, given.repetition)
     click.echo(json.dumps(result.to_dict()) if as_json else _summary(result, instance))
+    if table and result.schedule:
+        with writing(table):
+            table.write_text(schedule_csv(instance, result), encoding="utf-8")
     if plot and result.schedule:
         from chargesweep.maps.map_figure import draw_map
 
@@ -78,6 +85,18 @@ def solve_command(
             draw_map(instance, result.schedule, plot)
     if result.status != Status.SOLVED:
         raise ChargesweepError(f"{result.status}: {result.reason}")
+
+
+def _happened(result: Result) -> dict[str, str]:
+    """What became of a plan that was made on a belief."""
+    if result.looped_periods is None or result.share_full is None:
+        return {}
+    looped = (
+        "never fills all"
+        if math.isinf(result.looped_periods)
+        else f"{result.looped_periods:.0f} periods"
+    )
+    return {"truly full": f"{as_percent(result.share_full)} of sensors", "when looped": looped}
 
 
 def _summary(result: Result, instance: Instance) -> str:
@@ -100,6 +119,7 @@ def _summary(result: Result, instance: Instance) -> str:
         "status": result.status,
         "periods": periods,
         "lower bound": result.lower_bound,
+        **_happened(result),
         **shares,
         "upper bound": None if ceiling is None else as_percent(ceiling, up=not proof),
         "exposure": None if peak is None else f"{peak:.4g} W/m² at most{of_limit}",

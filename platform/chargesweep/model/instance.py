@@ -27,6 +27,7 @@ from chargesweep.model.channel.given import Channel
 from chargesweep.model.channel.propagation import Propagation
 from chargesweep.model.channel.scene import Scene, check_inside, check_size, raised
 from chargesweep.model.harvester import Harvester
+from chargesweep.model.knowledge import check_learnable
 from chargesweep.model.nodes import Nodes, as_nodes
 from chargesweep.model.physics import FULL_SHARE, Physics
 from chargesweep.model.streams import Draw
@@ -35,7 +36,7 @@ _DEFAULT_PHYSICS, _FIRST_DRAW = Physics(), Draw()
 _NOBODY = np.empty((0, 2))
 NO_FIELD_FOR_PEOPLE = (
     "need the field away from the sensors, which a given or probed channel does not have. Remove "
-    "them, or use a modelled channel."
+    "them, or use a modelled channel that is not probed."
 )
 
 
@@ -101,6 +102,8 @@ class Instance:
             for role, nodes in (("chargers", chargers), ("sensors", sensors)):
                 if nodes is None or not nodes.placed:
                     raise InputError("have no positions. Give them, or give a channel.", role)
+        if physics.knowledge == "probed":
+            check_learnable(len(chargers), len(sensors), "knowledge")
         if physics.surroundings != "none":
             check_size(physics, len(chargers), len(sensors))
             for nodes, noun in ((chargers, "charger"), (sensors, "sensor")):
@@ -123,7 +126,7 @@ class Instance:
                 "would have no effect, since there are no people. Add some, or remove it.",
                 "exposure_limit_w_m2",
             )
-        if self.channel is not None:
+        if self.channel is not None or physics.knowledge == "probed":
             raise InputError(NO_FIELD_FOR_PEOPLE, "people")
         if not people.placed:
             raise InputError("have no positions. Give them.", "people")

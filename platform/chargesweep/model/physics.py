@@ -8,6 +8,7 @@ from chargesweep.errors import InputError, unknown
 from chargesweep.limits import MAX_PERIODS
 from chargesweep.model.channel.materials import HIGHEST_GHZ, LOWEST_GHZ, frequency_ghz
 from chargesweep.model.channel.propagation import Propagation
+from chargesweep.model.knowledge import Knowledge
 from chargesweep.model.parameters import About, Checked, applies, parameters_of
 
 FULL_SHARE = 1 - 1e-9
@@ -45,7 +46,7 @@ class Goal(Checked):
 
 
 @dataclass(frozen=True, repr=False)
-class Physics(Goal, Propagation, Link):
+class Physics(Knowledge, Goal, Propagation, Link):
     """All of them in one table. Arguments without a name are those of Link, in its order."""
 
     def __post_init__(self) -> None:

@@ -1,5 +1,6 @@
 """What came of scheduling one instance."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -67,6 +68,16 @@ class Result:
         return self.measures.get("peak_exposure_w_m2")
 
     @property
+    def share_full(self) -> float | None:
+        """If it was planned on a belief: of the true sensors, those that are full at its end."""
+        return self.measures.get("share_full")
+
+    @property
+    def looped_periods(self) -> float | None:
+        """If it was planned on a belief: the periods really needed, with the plan on a loop."""
+        return self.measures.get("looped_periods")
+
+    @property
     def periods(self) -> int | None:
         return None if self.schedule is None else self.schedule.periods
 
@@ -87,5 +98,6 @@ class Result:
             "runtime_s": self.runtime_s,
             "reason": self.reason,
             "schedule": [] if self.schedule is None else self.schedule.to_list(),
-            **self.measures,
+            # JSON has no infinity, which is what a schedule that never fills every sensor takes.
+            **{name: each if math.isfinite(each) else None for name, each in self.measures.items()},
         }

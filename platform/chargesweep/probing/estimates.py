@@ -56,7 +56,7 @@ def estimate(settings: Complexes, evidence: Evidence, rng: np.random.Generator) 
     leverage = np.einsum("spi,spi->sp", jacobian @ covariance, jacobian) * misfit.curvature
     held_out = deviation(misfit.residual / np.maximum(1 - leverage, 1e-3), evidence)
     wild = ((misfit.trust < 0.5) & (evidence.weight > 0)).sum(axis=1)
-    return Estimate(fields, covariance, noise, held_out, wild, rival)
+    return Estimate(fields, np.asarray(covariance), noise, held_out, wild, rival)
 
 
 def deviation(errors: Floats, evidence: Evidence) -> Floats:
@@ -83,7 +83,7 @@ def _started(
     likelihood = _rough(settings, evidence)
     costs = [likelihood.misfit(each).cost.sum(axis=1) for each in rough]
     best = rough[np.argmin(costs, axis=0), np.arange(rough.shape[1])]
-    return best, (_apart(settings, rough, best) < ALIKE).all(axis=0)
+    return best, np.asarray((_apart(settings, rough, best) < ALIKE).all(axis=0))
 
 
 def _rough(settings: Complexes, evidence: Evidence) -> Likelihood:

@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from chargesweep.errors import ChargesweepError, InputError
 from chargesweep.model.arrays import Bools, Complexes, Floats, Ints, frozen_floats
 from chargesweep.model.channel.given import Channel
+from chargesweep.model.knowledge import PROBES_PER_CHARGER
 from chargesweep.model.parameters import Parameter
 from chargesweep.model.streams import Stream, stream
 from chargesweep.probing.estimates import ALIKE, DB, Estimate, deviation, estimate, mirrored
 from chargesweep.probing.fit import SOFTENING, Evidence
-from chargesweep.probing.probes import PER_CHARGER
 from chargesweep.probing.readings import Readings, evidence_of
 
 FLOOR = Parameter("floor_dbm", "number", None, low=-200, high=90)
@@ -53,8 +53,6 @@ class Learnt:
     """About how many more would learn those sensors that more probes can help."""
     mirrored: bool
     """The probes had only the phases 0 and 180°, so the channel holds only for such settings."""
-    chargers: tuple[str, ...] | None
-    sensors: tuple[str, ...] | None
 
     @property
     def learnt(self) -> Bools:
@@ -63,7 +61,7 @@ class Learnt:
     @property
     def names(self) -> tuple[str, ...]:
         """The sensors' ids, or else their numbers from 1."""
-        return self.sensors or tuple(str(at + 1) for at in range(len(self.faults)))
+        return self.best_guess.sensor_ids or tuple(str(at + 1) for at in range(len(self.faults)))
 
     @property
     def channel(self) -> Channel:
@@ -120,12 +118,17 @@ def learn(
     rng, sensors = stream(0, 0, Stream.STARTS), np.arange(len(unit_w))
     blocks = min(math.ceil(len(sensors) * 2 * settings.size / _BLOCK_NUMBERS), len(sensors))
     parts = [estimate(settings, evidence.of(each), rng) for each in np.array_split(sensors, blocks)]
-    found = Estimate(*map(np.concatenate, zip(*parts, strict=True)))  # type: ignore[arg-type]
+    found = Estimate(*map(np.concatenate, zip(*parts, strict=True)))
     faults, more_probes = _judged(found, evidence)
 
     scale = np.sqrt(unit_w[:, None] / each_w) * np.array([[f is not Fault.SILENT] for f in faults])
     spread = _spread(found, np.array([fault is not None for fault in faults]))
-    channel = Channel(_steadied(found.fields) * scale, _steadied(spread) * scale[:, :, None])
+    channel = Channel(
+        _steadied(found.fields) * scale,
+        _steadied(spread) * scale[:, :, None],
+        sensor_ids=readings.sensors,
+        charger_ids=readings.chargers,
+    )
     return Learnt(
         channel,
         faults,
@@ -135,8 +138,6 @@ def learn(
         found.wild,
         more_probes,
         chargers > 1 and mirrored(settings),
-        readings.chargers,
-        readings.sensors,
     )
 
 
@@ -164,7 +165,7 @@ def _judged(found: Estimate, evidence: Evidence) -> tuple[tuple[Fault | None, ..
     if faults.count(Fault.UNRELATED) > (len(faults) - faults.count(Fault.SILENT)) / 2:
         faults = [Fault.UNRELATED if each in (None, Fault.VAGUE) else each for each in faults]
     growth = {
-        Fault.FEW: PER_CHARGER * chargers / np.maximum(usable, 1),
+        Fault.FEW: PROBES_PER_CHARGER * chargers / np.maximum(usable, 1),
         Fault.VAGUE: np.clip((1.3 * error / _MOST_ERROR) ** 2, 1.3, 4),
     }
     most = max((growth[each][at] for at, each in enumerate(faults) if each in growth), default=1)

@@ -4,10 +4,10 @@ import numpy as np
 
 from chargesweep.limits import MAX_PROBED_CHARGERS, MAX_PROBES
 from chargesweep.model.arrays import Complexes, Floats, Ints
+from chargesweep.model.knowledge import PROBES_PER_CHARGER
 from chargesweep.model.parameters import Parameter
 from chargesweep.model.streams import Draw, Stream, stream
 
-PER_CHARGER = 6
 _CHARGERS = Parameter("chargers", "integer", None, low=1, high=MAX_PROBED_CHARGERS)
 _COUNT = Parameter("count", "integer", None, low=1, high=MAX_PROBES)
 _PHASE_STEPS = Parameter("phase_steps", "integer", None, low=1, high=1024)
@@ -23,7 +23,7 @@ def probe(chargers: int, count: int | None = None, seed: int = 0, phase_steps: i
     therefore begins with the shorter one of the same seed.
     """
     chargers, steps = int(_CHARGERS.check(chargers)), int(_PHASE_STEPS.check(phase_steps))
-    count = PER_CHARGER * chargers if count is None else int(_COUNT.check(count))
+    count = PROBES_PER_CHARGER * chargers if count is None else int(_COUNT.check(count))
     rng = stream(Draw(seed).seed, 0, Stream.PROBES)
     grid = np.append(np.exp(2j * np.pi * np.arange(steps) / steps), 0)
     settings = np.empty((count, chargers), np.int64)

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from chargesweep.errors import InputError
-from chargesweep.limits import MAX_PROBED_CHARGERS, MAX_SENSORS, MAX_UNCERTAINTIES
 from chargesweep.model.arrays import Complexes, Floats, frozen_floats
 from chargesweep.model.instance import phasors
+from chargesweep.model.knowledge import check_learnable
 from chargesweep.probing.fit import Evidence
 
 _LOUDEST_DBM = 90
@@ -48,24 +48,13 @@ class Readings:
                 f"{levels.shape}.",
                 "readings",
             )
-        check_size(angles.shape[1], levels.shape[1])
+        check_learnable(angles.shape[1], levels.shape[1])
         ids = {"chargers": chargers, "sensors": sensors}
         for (role, names), columns in zip(ids.items(), (angles, levels), strict=True):
             if names is not None and len(names) != columns.shape[1]:
                 raise InputError(f"has {len(names)} ids for {columns.shape[1]} columns.", role)
             vars(self)[role] = None if names is None else tuple(map(str, names))
         vars(self).update(phases=angles, dbm=levels)
-
-
-def check_size(chargers: int, sensors: int) -> None:
-    most = min(MAX_UNCERTAINTIES // chargers**2, MAX_SENSORS)
-    if chargers > MAX_PROBED_CHARGERS:
-        raise InputError(f"at most {MAX_PROBED_CHARGERS} chargers can be probed, not {chargers:,}.")
-    if sensors > most:
-        raise InputError(
-            f"with {chargers} chargers, at most {most:,} sensors can be learnt at once, not "
-            f"{sensors:,}."
-        )
 
 
 def evidence_of(readings: Readings, floor_dbm: float | None) -> tuple[Complexes, Evidence, Floats]:

@@ -16,6 +16,8 @@ from chargesweep.model.verifier import name_sensors, step_exposures
 
 SAFE_SHARE = 1 - 1e-9
 """Of the limit: what a setting is turned down to, so that rounding cannot put it over."""
+SURE_SHARE = 1 + 1e-11
+"""Of the need: a shade more, so that another order of sums cannot leave a sensor short."""
 
 
 def unhandled(physics: Physics, handles: Collection[str]) -> list[str]:
@@ -67,8 +69,7 @@ def adapted(
 
 
 def _looped_periods(instance: Instance, schedule: Schedule) -> int:
-    # A shade more than the need, so that another order of sums cannot leave a sensor short.
-    filled = looped_filling(instance, schedule, instance.need_mj * (1 + 1e-12))
+    filled = looped_filling(instance, schedule, instance.need_mj * SURE_SHARE)
     if (deadline := instance.physics.deadline_periods) is not None:
         return int(min(filled.max(), deadline))
     if filled.max() > MAX_PERIODS:

@@ -21,7 +21,7 @@ from chargesweep.model.parameters import About, Parameter, parameters_of
 from chargesweep.model.schedule import Schedule
 
 Phases = Literal["fixed", "adjustable"]
-Constraint = Literal["deadline", "exposure"]
+Constraint = Literal["deadline", "exposure", "knowledge"]
 PhaseSteps = Annotated[int, About("Evenly spaced phases on offer", low=1, high=1024)]
 
 
@@ -81,6 +81,8 @@ def scheduler(
 
     Name in ``handles`` what it reads from ``instance.physics`` and meets by itself: "deadline",
     "exposure". Otherwise it is not shown those, and its schedule is cut short or turned down.
+    One that names "knowledge" is always shown the true channel. That is for a baseline which looks
+    at it only to see when the sensors are full.
     """
 
     def declare(function: Callable[..., Returned]) -> Scheduler:

@@ -12,7 +12,7 @@ from chargesweep.plugins.editions import Edition, Loaded
 from chargesweep.solving.base import Description, Scheduler
 from chargesweep.solving.catalogue import Catalogue
 
-BUILT_IN = (
+RESERVED = (
     "round-pick",
     "random",
     "set-greedy",
@@ -23,8 +23,9 @@ BUILT_IN = (
     "weight-greedy",
     "random-round-pick",
     "column-generation",
-    "safe-greedy",
 )
+"""No plug-in may have these names. It may be older than any other, and then stands in its place."""
+BUILT_IN = (*RESERVED, "safe-greedy", "all-on", "random-phases")
 """Each is the function of that name, with underscores, in the module of that name."""
 _Declared = TypeVar("_Declared", bound=Declared)
 
@@ -33,6 +34,11 @@ def built_in(name: str) -> Scheduler:
     identifier = name.replace("-", "_")
     found: Scheduler = getattr(import_module(f"chargesweep.schedulers.{identifier}"), identifier)
     return found
+
+
+def is_built_in(name: str, version: str | None) -> bool:
+    """A plug-in's version always ends in a plus and its code's digest."""
+    return name in RESERVED or (name in BUILT_IN and "+" not in (version or ""))
 
 
 def built_in_descriptions() -> dict[str, Description]:
@@ -47,7 +53,7 @@ class Registry:
 
     def __init__(self, files: Iterable[Path] | Edition = ()) -> None:
         edition = files if isinstance(files, Edition) else Edition.of(files)
-        self.loaded = Loaded(edition, built_in={Description.kind: BUILT_IN})
+        self.loaded = Loaded(edition, built_in={Description.kind: RESERVED})
         self.plugins, self.problems = self.declared(Scheduler), self.loaded.problems
 
     def checked(self) -> Self:
@@ -63,11 +69,11 @@ class Registry:
 
     @property
     def names(self) -> list[str]:
-        return [*BUILT_IN, *self.plugins]
+        return list(dict.fromkeys([*BUILT_IN, *self.plugins]))
 
     def find(self, name: str, version: str | None = None) -> Scheduler:
         """Give a plug-in's version to get the code that a sweep began with."""
-        if name in BUILT_IN:
+        if is_built_in(name, version) and (version or name not in self.plugins):
             return built_in(name)
         found = self.loaded.find(Description.kind, name, version)
         if not isinstance(found, Scheduler):

@@ -21,6 +21,7 @@ from chargesweep.model.verifier import Verdict, name_sensors, verify
 from chargesweep.plugins.tracebacks import raised, traceback_of
 from chargesweep.solving.adapting import adapted, unhandled, without
 from chargesweep.solving.base import Answer, Returned, Scheduler
+from chargesweep.solving.beliefs import belief_of, on_the_truth
 from chargesweep.solving.placement import misplacement
 from chargesweep.solving.registry import installed
 
@@ -65,6 +66,13 @@ def solve_resolved(
     if ideal > MAX_PERIODS and deadline is None:
         status, reason = _hopeless(instance, ideal)
         return Result(name, status, reason=reason)
+    if instance.physics.knowledge != "exact" and "knowledge" not in scheduler.description.handles:
+        try:
+            belief, note = belief_of(instance, seed, repetition)
+        except InputError as error:
+            return Result(name, Status.SKIPPED, reason=str(error))
+        planned = solve_resolved(belief, scheduler, options, seed, repetition)
+        return on_the_truth(instance, planned, note)
     constraints = unhandled(instance.physics, scheduler.description.handles)
     shown = without(instance, constraints)
     least = None if deadline else int(ideal)

@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from chargesweep.errors import InputError, quoted
 from chargesweep.model.declarations import Described
 from chargesweep.solving.base import Description
-from chargesweep.solving.registry import BUILT_IN, installed
+from chargesweep.solving.registry import RESERVED, installed, is_built_in
 from chargesweep.store.caps import get_caps
 from chargesweep.store.database import Database
 from chargesweep.store.fleet import live_workers, past_offers
@@ -106,7 +106,7 @@ def chosen_versions(
 ) -> tuple[list[Described], list[str]]:
     listed = {each.title: each for each in used}
     chosen, warnings = dict(listed), []
-    live = {} if listed.keys() <= set(BUILT_IN) else live_versions(database)
+    live = {} if listed.keys() <= set(RESERVED) else live_versions(database)
     for name, usual in listed.items():
         offered, wanted = live.get(name, {}), pinned.get(name)
         choice = " or ".join(map(str, offered.values())) or usual.version
@@ -128,7 +128,7 @@ def chosen_versions(
                     f"versions.{name}",
                 )
             chosen[name] = found[-1]
-        if name not in BUILT_IN and chosen[name].version not in offered:
+        if not is_built_in(name, chosen[name].version) and chosen[name].version not in offered:
             warnings.append(
                 f"No live worker has {name} version {chosen[name].version}. Its runs wait for a "
                 "worker with that very version, so do not edit the plug-in meanwhile."

@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from chargesweep.errors import ConflictError, NotFoundError
 from chargesweep.solving.catalogue import Catalogue
-from chargesweep.solving.registry import BUILT_IN, installed
+from chargesweep.solving.registry import RESERVED, installed
 from chargesweep.store.database import Database, Now
 from chargesweep.store.machines import Fault, Machine, live_machines, machine, offer_from
 from chargesweep.store.tables import batches, lanes, sweeps, users, workers
@@ -161,7 +161,7 @@ def catalogue(database: Database) -> Catalogue:
         live = sorted(live_workers(connection), key=lambda each: not each[0].draining)
         offers = [*past_offers(connection), *(offer for _, offer in live)]
     offered = [plugin for offer in offers for plugin in offer.everything]
-    return installed().descriptions().adding(each for each in offered if each.title not in BUILT_IN)
+    return installed().descriptions().adding(each for each in offered if each.title not in RESERVED)
 
 
 def list_workers(database: Database) -> list[WorkerSummary]:

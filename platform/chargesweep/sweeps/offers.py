@@ -10,7 +10,7 @@ from chargesweep.model.declarations import Described, title_of
 from chargesweep.plugins.editions import Version
 from chargesweep.plugins.worlds import WORLD_KINDS
 from chargesweep.solving.base import Description
-from chargesweep.solving.registry import Registry
+from chargesweep.solving.registry import Registry, built_in_descriptions
 from chargesweep.sweeps.measuring import MetricDescription
 from chargesweep.sweeps.metrics import Metric
 from chargesweep.sweeps.plan import MODEL_VERSION, Algorithm, Plan
@@ -54,7 +54,8 @@ class Offer:
     @classmethod
     def of(cls, registry: Registry) -> "Offer":
         edition, others = registry.loaded.edition, dict[str, list[dict[str, Any]]]()
-        described: list[Described] = [*registry.descriptions().values()]
+        described: list[Described] = [*built_in_descriptions().values()]
+        described += registry.descriptions().values()
         for (kind, _), each in registry.loaded.declared.items():
             if kind != Description.kind:
                 described.append(each.description)

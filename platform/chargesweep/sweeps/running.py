@@ -38,7 +38,7 @@ def run_one(
     schedule, further = result.schedule, _traced(result.traceback)
     if schedule is not None:
         robustness = Robustness(1.0, schedule.periods, 0.0)
-        if cell.errors:
+        if cell.errors or plan.sets("knowledge") or cell.physics.deadline_periods:
             robustness = replay_with_errors(instance, schedule, cell.errors, plan.seed, repetition)
         measured |= vars(robustness)
         if find is not None and plan.own_metrics:

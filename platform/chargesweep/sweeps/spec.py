@@ -10,6 +10,7 @@ from chargesweep.errors import InputError, quoted, unknown
 from chargesweep.limits import MAX_RUNS
 from chargesweep.model.channel.propagation import Propagation
 from chargesweep.model.deployments import Deployment
+from chargesweep.model.knowledge import Knowledge
 from chargesweep.model.parameters import Parameter, parameters_of
 from chargesweep.model.physics import Goal, Link
 from chargesweep.model.robustness import Errors
@@ -18,6 +19,7 @@ PARAMETER_GROUPS = {
     "Deployment": parameters_of(Deployment),
     "Physics": parameters_of(Link),
     "Channel": parameters_of(Propagation),
+    "Knowledge": parameters_of(Knowledge),
     "Goal": parameters_of(Goal),
     "Errors": parameters_of(Errors),
 }

@@ -8,7 +8,7 @@ from flask import Blueprint
 
 from chargesweep.model.parameters import Parameter
 from chargesweep.solving.base import Phases
-from chargesweep.solving.registry import BUILT_IN
+from chargesweep.solving.registry import is_built_in
 from chargesweep.store import fleet
 from chargesweep.store.admission import live_versions
 from chargesweep.store.hindrances import passed_over
@@ -91,7 +91,7 @@ def plugins() -> list[Plugin]:
             {version: held.workers for version, held in live.get(title, {}).items()},
         )
         for title, each in fleet.catalogue(database()).everything.items()
-        if title not in BUILT_IN
+        if not is_built_in(title, each.version)
     ]
 
 

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from chargesweep.analysis.charts import Output
 from chargesweep.errors import ConflictError, InputError
+from chargesweep.files.bench.schedules import schedule_csv
 from chargesweep.maps.field_map import MAX_SIDE_PX, Box, power_grid, whole_box
 from chargesweep.maps.scenery import NO_FIELD
 from chargesweep.maps.timeline import Moment, Timeline, moment
@@ -22,7 +23,7 @@ from chargesweep_web.context import database
 
 blueprint = Blueprint("run_views", __name__)
 _RUN = "/sweeps/<int:sweep_id>/runs/<int:position>"
-_JSON = "application/json"
+_JSON, _CSV = "application/json", "text/csv"
 _NOT_KEPT = (
     "The run's schedule was verified but not kept. Solve its instance.json, or submit the spec "
     "again with keep_schedules = true."
@@ -120,6 +121,14 @@ def result_file(sweep_id: int, position: int) -> Response:
         reason=run.reason,
     )
     return download(json.dumps(result.to_dict()), _JSON, file_name(sweep_id, position, "result"))
+
+
+@endpoint(blueprint, "GET", f"{_RUN}/schedule.csv", produces=[_CSV])
+def schedule_file(sweep_id: int, position: int) -> Response:
+    """A run's schedule for a controller, as `chargesweep solve --schedule-csv` writes it."""
+    plan, detail = _load(sweep_id, position)
+    text = schedule_csv(plan.instance(position), _schedule(detail))
+    return download(text, _CSV, f"sweep-{sweep_id}-run-{position}-schedule.csv")
 
 
 def _load(sweep_id: int, position: int) -> tuple[Plan, RunDetail]:

@@ -12,6 +12,7 @@ from markupsafe import Markup, escape
 
 from chargesweep.analysis.notes import counted, outcomes_text, settings
 from chargesweep.analysis.styles import DASHES
+from chargesweep.model.verifier import as_percent
 from chargesweep.sweeps.planning import shown_value
 from chargesweep.sweeps.storage import size_text
 
@@ -93,6 +94,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "thousands": "{:,}".format,
     "counted": counted,
     "figure": figure,
+    "percent": as_percent,
     "interval": interval,
     "p_value": p_value,
     "duration": duration,

@@ -11,7 +11,7 @@ from chargesweep.analysis.styles import styles_of
 from chargesweep.analysis.view import sets_errors
 from chargesweep.errors import InputError
 from chargesweep.model.result import Status
-from chargesweep.solving.registry import BUILT_IN
+from chargesweep.solving.registry import is_built_in
 from chargesweep.store.fleet import catalogue
 from chargesweep.store.plans import load_plan
 from chargesweep.store.progress import get_sweep
@@ -86,7 +86,9 @@ def run(sweep_id: int, position: int) -> str:
         styles=styles_of(plan.algorithms),
         site=site,
         problem=problem,
-        built_in=BUILT_IN,
+        believed=cell.physics.knowledge != "exact"
+        and not (present and "knowledge" in present.handles),
+        built_in=is_built_in(cell.algorithm.name, cell.algorithm.version),
         command=_command(plan, sweep_id, position),
         debugging=_debugging(plan, sweep_id, detail),
         other_model=plan.model_version != MODEL_VERSION,

@@ -12,6 +12,7 @@ from chargesweep.model.parameters import About
 from chargesweep.model.schedule import Schedule
 from chargesweep.schedulers.column_generation.deadline import best_by_deadline
 from chargesweep.schedulers.column_generation.grids import search_grids
+from chargesweep.schedulers.column_generation.hedging import hedge
 from chargesweep.schedulers.column_generation.robust import Samples, harden
 from chargesweep.schedulers.column_generation.task import Task
 from chargesweep.solving.adapting import as_if_full
@@ -20,6 +21,7 @@ from chargesweep.solving.base import Answer, PhaseSteps, scheduler
 Effort = Annotated[float, About("Search steps, as a multiple of the usual", "", 0.01, 1000)]
 PositionError = Annotated[float, About("Position error to plan against", "m", 0, 100)]
 PhaseError = Annotated[float, About("Phase error to plan against", "rad", 0, 10)]
+RobustChannel = Annotated[bool, About("Plan against a learnt channel's uncertainty")]
 
 
 @scheduler(version=2, handles=("deadline", "exposure"))
@@ -31,6 +33,7 @@ def column_generation(
     effort: Effort = 1.0,
     robust_position_m: PositionError = 0.0,
     robust_phase_rad: PhaseError = 0.0,
+    robust_channel: RobustChannel = True,
 ) -> Answer:
     """Optimises all periods together, and proves how many any schedule needs."""
     if instance.physics.deadline_periods is not None:
@@ -47,9 +50,10 @@ def column_generation(
             f"the shortest schedule found has {plan.periods:,} periods; the limit is "
             f"{MAX_PERIODS:,}. Add chargers, or raise power_w."
         )
-    if robust_position_m or robust_phase_rad:
-        samples = Samples(instance, task, rng, robust_position_m, robust_phase_rad)
-        plan, share = harden(task, plan, samples, rng, effort)
+    uncertainty = instance.channel.uncertainty if instance.channel and robust_channel else None
+    if (errors := robust_position_m or robust_phase_rad) or uncertainty is not None:
+        samples = Samples(instance, task, rng, robust_position_m, robust_phase_rad, uncertainty)
+        plan, share = (harden if errors else hedge)(task, plan, samples, rng, effort)
         notes.insert(
             0, f"fills {share:.2%} of sensors in the {samples.count} samples it was planned on"
         )

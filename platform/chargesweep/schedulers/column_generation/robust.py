@@ -9,7 +9,7 @@ import numpy as np
 from chargesweep.errors import Declined
 from chargesweep.kernels.problem import problem_of, scaled
 from chargesweep.limits import MAX_COORDINATE_M, MAX_PERIODS, MAX_SENSORS
-from chargesweep.model.arrays import Floats
+from chargesweep.model.arrays import Complexes, Floats, Ints
 from chargesweep.model.instance import Instance
 from chargesweep.model.robustness import NO_FIELD_TO_MOVE_IN
 from chargesweep.schedulers.column_generation.shrink import Shrinker
@@ -19,6 +19,8 @@ _FEWEST_SAMPLES, _MOST_SAMPLES = 16, 256
 _SAMPLED_PAIRS, _BLOCK_PAIRS, _KEPT_PAIRS = 50_000_000, 2_000_000, 20_000_000
 """Charger-sensor pairs: in all samples, in memory at once, and added to the task."""
 _HELD_PAIRS = 5_000_000
+_SAMPLED_SENSORS = 50_000
+"""Of an uncertain channel, in all samples. Each has a harvest in memory for every step."""
 _ROUNDS = 100
 _GROWTH = 1.04
 _HOPELESS_SHARE = 0.25
@@ -26,7 +28,7 @@ _HOPELESS_SHARE = 0.25
 
 
 class Samples:
-    """Perturbed deployments. Fields too many for the memory are made afresh each time."""
+    """Perturbed deployments or channels. Fields too many for the memory are made afresh each time."""
 
     def __init__(
         self,
@@ -35,8 +37,11 @@ class Samples:
         rng: np.random.Generator,
         position_m: float,
         phase_rad: float,
+        uncertainty: Complexes | None = None,
     ) -> None:
         affordable = _SAMPLED_PAIRS // task.real.size
+        if uncertainty is not None:
+            affordable = min(affordable, _SAMPLED_SENSORS // task.sensors)
         self.count = min(max(affordable, _FEWEST_SAMPLES), _MOST_SAMPLES)
         self._instance, self._task = instance, task
         self._needy, self._position_m = instance.need_mj > 0, position_m
@@ -45,6 +50,8 @@ class Samples:
         shape = (self.count, task.sensors, instance.sensors.shape[1])
         self._shifts = rng.normal(0, position_m, shape)
         self._offsets = rng.normal(0, phase_rad, (task.chargers, self.count))
+        self._uncertainty = None if uncertainty is None else uncertainty[self._needy]
+        self._seed = 0 if uncertainty is None else int(rng.integers(2**32))
         self._least_reach = _HOPELESS_SHARE * _reach(task)
         self._kept = list(self._blocks()) if self.count * task.real.size <= _HELD_PAIRS else None
 
@@ -64,21 +71,37 @@ class Samples:
         worst = replace(task, real=real, imag=imag).needing(task.need * (most_missing > 0))
         return worst, 1 - short / (self.count * task.sensors)
 
+    def harvests(self, settings: Ints) -> Floats:
+        """One period's harvest in mJ, as [setting, sample, sensor]."""
+        blocks = [block.harvests(settings) for block in self._kept or self._blocks()]
+        return np.hstack(blocks).reshape(len(settings), self.count, -1)
+
+    def some(self, count: int) -> Task:
+        """Up to so many samples, side by side as the sensors of one task."""
+        block = next(iter(self._kept or self._blocks()))
+        return block.needing(block.need * (np.arange(block.sensors) < count * self._task.sensors))
+
     def _blocks(self) -> Iterator[Task]:
         """Several samples at a time, side by side as the sensors of one task."""
         task = self._task
         size = max(1, min(_BLOCK_PAIRS // task.real.size, MAX_SENSORS // task.sensors))
         for start in range(0, self.count, size):
             shifts = self._shifts[start : start + size]
-            real, imag = self._fields(shifts)
+            real, imag = self._fields(shifts, start)
             offsets = self._offsets[:, start : start + size]
             if offsets.any():
                 cos, sin = (turn(offsets).repeat(task.sensors, axis=1) for turn in (np.cos, np.sin))
                 real, imag = real * cos - imag * sin, real * sin + imag * cos
             yield replace(task, real=real, imag=imag, need=np.tile(task.need, len(shifts)))
 
-    def _fields(self, shifts: Floats) -> tuple[Floats, Floats]:
+    def _fields(self, shifts: Floats, start: int) -> tuple[Floats, Floats]:
         instance, task = self._instance, self._task
+        if (spread := self._uncertainty) is not None:
+            shape = (len(shifts), task.sensors, spread.shape[2])
+            draws = np.random.default_rng([self._seed, start]).normal(size=shape)
+            h = instance.channel_matrix()[self._needy] + np.einsum("sck,nsk->nsc", spread, draws)
+            fields = instance.amplitudes_of(np.ascontiguousarray(h.reshape(-1, task.chargers).T))
+            return task.with_fields(*scaled(instance, fields)).problem[:2]
         if not self._position_m:
             return np.tile(task.real, len(shifts)), np.tile(task.imag, len(shifts))
         points = np.repeat(instance.sensors[None], len(shifts), axis=0)

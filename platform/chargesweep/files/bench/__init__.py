@@ -1,0 +1,1 @@
+"""The files of a bench: probes and schedules for its controller, and its sensors' readings."""
