@@ -28,7 +28,8 @@ def floors_of(selection: Selection) -> dict[int, list[Floor]]:
         # A run that was cut short leaves no bound, and nothing can charge what is out of reach.
         hopeless = (layer.status == CODES[Status.UNCHARGEABLE]).any(axis=0)
         best = {key: np.where(hopeless, np.inf, np.nan_to_num(each)) for key, each in best.items()}
-    wanted = {"adjustable": shown & selection.marked[0], "fixed": ~shown & selection.marked[0]}
+    marked = selection.marked[0] & ~layer.believed  # No bound holds for a mere plan.
+    wanted = {"adjustable": shown & marked, "fixed": ~shown & marked}
     n = common.sum(axis=1).tolist()
     floors: dict[int, list[Floor]] = {}
     for phases, label in _LABELS.items():

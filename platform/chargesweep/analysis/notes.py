@@ -25,6 +25,8 @@ _METHODS: dict[Centre, tuple[str, str, int]] = {
     "median-all": ("Medians of all runs", "order-statistic intervals", 6),
 }
 """The marks, their intervals, and the fewest deployments that give one."""
+_OF_PLANS = ("periods", "charging_time_s", "radiated_j")
+_OF_BOUNDS = ("lower_bound", "upper_bound", "periods_over_bound")
 _MOST_LISTED = 6
 _MOST_WALL_OVER_CPU = 1.5
 
@@ -65,12 +67,28 @@ def context_notes(selection: Selection) -> Iterator[Note]:
     if metric.needs_errors and not any(map(_has_errors, selection.layers)):
         text = "No position or phase error is set here, so every schedule works as planned."
         yield Note(text=text, warning=True)
+    if any(layer.believed.any() for layer in selection.layers):
+        yield from _beliefs(metric.name)
     if metric.name in TIMINGS:
         yield from mixed_cpus(selection)
     if metric.name == "runtime_s":
         yield from waiting_runs(selection)
     for layer in selection.layers[1:]:
         yield from _overlaid(layer, selection)
+
+
+def _beliefs(metric: str) -> Iterator[Note]:
+    where = "Where the scheduler did not know the true channel,"
+    if metric in _OF_PLANS:
+        text = (
+            f"{where} this shows plans, which may leave sensors short. The periods really needed "
+            "are those when looped until full (looped_periods)."
+        )
+        yield Note(text=text, warning=True)
+    elif metric in _OF_BOUNDS:
+        yield Note(text=f"{where} it proves no bound.", warning=True)
+    elif metric == "looped_periods":
+        yield Note(text=f"{where} its plan is played on it. Time spent probing is not counted.")
 
 
 def mixed_cpus(selection: Selection) -> Iterator[Note]:

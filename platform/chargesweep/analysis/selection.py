@@ -107,6 +107,14 @@ class Layer:
         return np.asarray(seeks[:, None, None] & above)
 
     @cached_property
+    def believed(self) -> Bools:
+        """[spot]: whether the schedulers there planned without the true channel."""
+        if not self.plan.believes:
+            return np.zeros(len(self.points), bool)
+        values = (self.plan.base | self.plan.point(point) for point in self.points.tolist())
+        return np.array([each["knowledge"] != "exact" for each in values], bool)
+
+    @cached_property
     def spots(self) -> dict[int, int]:
         return {place: spot for spot, place in enumerate(self.places.tolist())}
 

@@ -156,9 +156,13 @@ def steadiest_centre(metric: str) -> Centre:
 
 
 def sets_errors(fixed: Mapping[str, object], varied: Mapping[str, Sequence[object]]) -> bool:
-    """Whether a sweep replays under errors anywhere. If not, their metrics say nothing."""
-    names = ("position_error_m", "phase_error_rad")
-    return any(any(varied.get(name, [fixed.get(name)])) for name in names)
+    """Whether what happens may anywhere differ from the plan. If not, replays say nothing."""
+    faultless = {"position_error_m": 0, "phase_error_rad": 0, "knowledge": "exact"}
+    return any(
+        value != usual
+        for name, usual in faultless.items()
+        for value in varied.get(name, [fixed.get(name, usual)])
+    )
 
 
 def _check_metric(name: str, own: Collection[str]) -> None:

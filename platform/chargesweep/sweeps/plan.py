@@ -150,7 +150,13 @@ class Plan:
             return (
                 f"{self.base.get('objective') or self.axes.get('objective', ['energy'])[0]}_share"
             )
-        return "periods"
+        return "looped_periods" if self.believes else "periods"
+
+    @cached_property
+    def believes(self) -> bool:
+        """Whether a scheduler is anywhere shown less than the true channel."""
+        known = self.axes.get("knowledge", [self.base.get("knowledge")])
+        return self.sets("knowledge") and known != ["exact"]
 
     def to_json(self) -> str:
         return json.dumps(asdict(self))

@@ -49,7 +49,7 @@ def _heading(charger: str) -> str:
 def parse_probes(data: bytes, name: str) -> Probes:
     with naming(name):
         columns, key, rows, numbers = sheet_in(data, name, "probes", "probe,c1,c2")
-        used = [at for at in range(key + 1, len(columns))]
+        used = range(key + 1, len(columns))
         if not used or not rows:
             raise InputError("holds no phases. Give the file that `chargesweep probe` printed.")
         for column in (columns[at] for at in used if columns[at].unit not in ("", "deg", "rad")):

@@ -12,15 +12,16 @@ import numpy as np
 from chargesweep.limits import MAX_PERIODS
 from chargesweep.model.arrays import Floats
 from chargesweep.schedulers.column_generation.robust import Samples
-from chargesweep.schedulers.column_generation.shrink import COOLING, Shrinker
+from chargesweep.schedulers.column_generation.shrink import Shrinker
 from chargesweep.schedulers.column_generation.task import Plan, Task
 
 _CAUTION_STEP, _MOST_CAUTION = 0.25, 3.0
 """A sensor's margin, in standard deviations of its harvest."""
 _GROWTH, _MOST_GROWTH = 1.015, 2.0
-_BEYOND, _FURTHER = (0.25, 0.5) * 4, 0.7
-"""Deviations more than the plan has: for each attempt's search, and then for its least squares."""
-_COOLING_SWEEPS, _SETTLING_SWEEPS = 80, 4
+_BEYOND = (0.7, 1.2) * 4
+"""What each attempt aims at: so many deviations more than all sensors can have."""
+_COOLING_SWEEPS, _SETTLING_SWEEPS = 60, 4
+_COOLING = (1.8, 0.05)
 _LEAST_SQUARES = (1e-9, 1e-9)
 """Rates at which the aims stay where they are. At exactly 0 the shortfalls are not squared."""
 _FITTED_SAMPLES, _FITTED_SURPLUS = 48, 1.03
@@ -75,10 +76,9 @@ def _variants(
     for beyond in _BEYOND:
         if shrinker.moves_left <= 0:
             return
-        deviations = _deviations(plan, samples)
-        even = task.needing(task.need + (caution + beyond) * deviations)
-        shrinker.repair(even, plan, 0.0, _COOLING_SWEEPS, COOLING)
-        for wanted in (task.needing(even.need + _FURTHER * deviations), some):
+        even = task.needing(task.need + (caution + beyond) * _deviations(plan, samples))
+        shrinker.repair(even, plan, 0.0, _COOLING_SWEEPS, _COOLING)
+        for wanted in (even, some):
             shrinker.repair(wanted, plan, 0.0, _SETTLING_SWEEPS, _LEAST_SQUARES)
             if (task.missing(plan) <= 0).all():
                 yield Plan(plan.settings.copy(), plan.repeats)

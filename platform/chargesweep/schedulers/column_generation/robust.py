@@ -28,7 +28,7 @@ _HOPELESS_SHARE = 0.25
 
 
 class Samples:
-    """Perturbed deployments or channels. Fields too many for the memory are made afresh each time."""
+    """Perturbed deployments or channels. Fields too many to hold are made afresh each time."""
 
     def __init__(
         self,
