@@ -65,7 +65,7 @@ class Faults:
 
     def _stick_connections(self) -> None:
         self._relay.stick()
-        self._until_said("has not answered", *self._workers)
+        self._until_said("Work goes on when it is back", *self._workers)
         self._relay.recover()
 
     def _add_broken_worker(self) -> None:
