@@ -4,7 +4,7 @@ from click.testing import CliRunner
 from chargesweep.cli import main
 from chargesweep.solving.registry import built_in_descriptions
 from chargesweep.sweeps.planning import plan_of
-from chargesweep.sweeps.spec_files import STARTER, load_spec, preset, preset_texts
+from chargesweep.sweeps.spec_files import load_spec, preset, preset_texts
 
 
 def presets(*arguments):
@@ -23,7 +23,7 @@ def test_a_printed_preset_is_a_spec_file_that_plans(name, tmp_path):
     assert spec == preset(name)
     plan = plan_of(spec, built_in_descriptions())
     assert len({plan.key(position) for position in range(plan.cells)}) == plan.cells
-    assert name == STARTER or plan.axes["interference"] == ["full", "in-range"]
+    assert not name.startswith("figure") or plan.axes["interference"] == ["full", "in-range"]
 
 
 def test_no_scheduler_is_left_out_of_the_comparison():

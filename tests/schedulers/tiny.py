@@ -29,8 +29,8 @@ def tiny(kind, seed):
             surroundings="room", room_x_m=9, room_y_m=9, antenna="3gpp", rician_k_db=6, power_w=12
         )
     if kind == "ragged":  # Random phases, zeros, and gains 60 dB apart.
-        sizes = rng.choice([0, 2e-5, 0.003, 0.008, 0.02], (5, len(chargers)))
-        sizes[range(5), rng.integers(len(chargers), size=5)] = rng.uniform(0.006, 0.02, 5)
+        sizes = rng.choice([0, 2e-5, 0.003, 0.004, 0.005, 0.02], (5, len(chargers)))
+        sizes[range(5), rng.integers(len(chargers), size=5)] = rng.uniform(0.0045, 0.006, 5)
         return Instance(
             physics=physics, channel=sizes * np.exp(2j * np.pi * rng.random(sizes.shape))
         )
@@ -49,4 +49,4 @@ def optimum(instance, phase_steps):
     shares = np.minimum(harvests[:, needy] / instance.need_mj[needy], 1)
     ones = np.ones(len(shares))
     found = milp(ones, integrality=ones, constraints=LinearConstraint(shares.T, lb=1))
-    return round(found.fun)
+    return round(found.fun) if found.success else np.inf

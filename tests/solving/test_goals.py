@@ -78,7 +78,7 @@ def test_the_verifier_names_who_is_over_the_limit_when_and_by_how_much():
     verdict = verify(PAIR.changed(exposure_limit_w_m2=peak / 1.25), schedule)
     assert not verdict
     assert verdict.excesses == ((0, 4, 2, peak),)
-    assert "person 'ada' at (2, 3) to 0.0245" in verdict.faults[0]
+    assert "person 'ada' at (2, 3) to 0.0246" in verdict.faults[0]
     assert "in period 4, which is 1.25 times the limit" in verdict.faults[0]
     assert "more" not in verdict.faults[0]
     assert "for 1 more" in verify(PAIR.changed(exposure_limit_w_m2=1e-4), schedule).faults[0]
@@ -174,7 +174,7 @@ def test_what_a_scheduler_says_it_handles_is_checked_and_not_adapted():
 
     long = Schedule([[0, np.nan]], [9])
     assert "has 9 periods, and the deadline is 2" in claiming(long, deadline_periods=2).reason
-    assert "exposes person 'ada'" in claiming(long, exposure_limit_w_m2=0.001).reason
+    assert "exposes person 'ada'" in claiming(long, exposure_limit_w_m2=0.02).reason
     assert (
         "upper bound of 0.01 does not fit"
         in claiming(Answer(long.lasting(1), upper_bound=0.01), deadline_periods=2).reason

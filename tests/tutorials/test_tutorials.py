@@ -62,3 +62,14 @@ def test_your_own_scheduler(tmp_path):
     assert {run["status"] for run in rows(folder / "runs.csv")} == {"solved"}
     marks = [row for row in rows(folder / "curves.csv") if row["algorithm"] in own]
     assert [mark["n"] for mark in marks] == ["30"] * 4
+
+
+def test_your_own_channel(tmp_path):
+    """Sionna RT is no dependency, so its script is only saved."""
+    folder = follow("your-own-channel", tmp_path)
+    result = json.loads((folder / "result.json").read_text())
+    assert result["status"] == "solved"
+    assert result["periods"] <= 1.1 * result["lower_bound"]
+    assert "south" in (folder / "plan.csv").read_text()
+    assert [run["status"] for run in rows(folder / "runs.csv")] == ["solved"] * 40
+    assert (folder / "room.png").read_bytes().startswith(b"\x89PNG")

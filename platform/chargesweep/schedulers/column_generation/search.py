@@ -20,7 +20,7 @@ _MOST_LISTED = 14
 """With fixed phases and at most this many chargers, the bound tries every set of them."""
 MOST_ROWS = 150
 """Sensors in an LP. Its columns are dense, so beyond this it costs more than it gains."""
-_LONG_PERIODS = 100
+_LONG_PERIODS, _LONG_UNDER_A_LIMIT = 100, 16
 """If the first plan is this long, the LP and the dive are quicker than shrinking it."""
 _ROUNDS = 40
 _FEWEST_WEIGHINGS, _MOST_WEIGHINGS = 20, 60
@@ -52,7 +52,8 @@ def search(
 
     mix: Mix | None = None
     floor = 0
-    if plan.periods > prover.bound and lp_pays and (listed or plan.periods >= _LONG_PERIODS):
+    long = plan.periods >= (_LONG_PERIODS if task.limit is None else _LONG_UNDER_A_LIMIT)
+    if plan.periods > prover.bound and lp_pays and (listed or long):
         with optional(notes):
             mix = generate_columns(task, plan.scaled(MOST_ROWS, rng).used().settings, rng, rounds)
             dived = None if mix is None else dive(task, mix, rng)
