@@ -21,6 +21,7 @@ TOPICS = (
     "capacity",
     "kernels",
     "exact",
+    "precision",
     "column_generation",
 )
 

@@ -7,6 +7,7 @@ import shlex
 import subprocess
 
 import httpx
+import pytest
 from click.testing import CliRunner
 
 from chargesweep.cli import main
@@ -71,3 +72,16 @@ def test_a_study_with_its_own_world_is_run_debugged_and_measured_again(local, tm
     for path in ("?metric=margin", "/comparison?metric=margin", "/runs?sort=margin"):
         assert "Margin" in page(path)
     assert "It returned None." in page("/runs/0")
+
+
+def test_a_channel_model_can_be_set_on_one_instance(tmp_path):
+    (site := tmp_path / "site.json").write_text('{"chargers": [[0, 0]], "sensors": [[2, 0]]}')
+    own = ["--plugin", written(tmp_path), "--set", "channel_model=shadowed", "--set", "loss_db=20"]
+    gains = []
+    for words in ([], own):
+        printed = CliRunner().invoke(main, ["channel", *map(str, [site, *words])]).stdout
+        gains.append(abs(complex(*map(float, printed.split()[1].split(",")[2:]))))
+    assert gains[0] / gains[1] == pytest.approx(10)
+    solved = CliRunner().invoke(main, ["solve", *map(str, [site, *own])])
+    assert "unchargeable" in solved.stderr
+    assert "--plugin" in CliRunner().invoke(main, ["solve", str(site), *own[2:]]).stderr

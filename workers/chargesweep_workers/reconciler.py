@@ -15,6 +15,7 @@ from chargesweep.store.fleet import heartbeat
 from chargesweep.store.lanes import fold
 from chargesweep.store.machines import Machine
 from chargesweep.store.reports import requeue_expired
+from chargesweep.store.rounds import advance
 from chargesweep.store.submission import expand
 from chargesweep_workers.slots import Slots
 
@@ -74,7 +75,7 @@ class Reconciler:
             _log.warning("Took back %d batches from workers that fell silent.", count)
         self._find_work()
         until = time.monotonic() + _CHORE_SHARE * self.interval_s
-        for chore in (fold, pack, purge, expand):
+        for chore in (fold, pack, purge, advance, expand):
             while chore(self._database) and time.monotonic() < until:
                 pass
         self._ticks += 1

@@ -37,6 +37,8 @@ class Axis(Output):
     """Each value as it is shown, and as `at.NAME` takes it."""
     numeric: bool
     """If not, draw `texts` as categories, and join no points."""
+    together: dict[str, list[Value]] = {}
+    """The parameters that move in step with it, each with its value at each of `values`."""
 
 
 class Line(Output):
@@ -91,6 +93,8 @@ class Point(Estimate):
     """Of the `n`, with `median-all`: unsolved runs. They are infinite, or 0 if higher is better."""
     heavy_tail: bool = False
     """With `mean`: a few runs carry the sum, so the mean and its interval are unreliable."""
+    capped: bool = False
+    """Its point ran all the repetitions without reaching the sweep's `precision`."""
 
 
 class Series(Line):

@@ -142,11 +142,13 @@ def _notes(selection: Selection, pairs: list[Pair]) -> Iterator[Note]:
     if any(pair.n and pair.lost_deployments for pair in pairs):
         text = "Ratios and tests leave out unsolved runs, which can flatter an algorithm."
         yield Note(text=f"{text} The profiles count them.", warning=True)
+    uneven = any(layer.plan.stops for layer in selection.layers)
     pooled = selection.grid.x if selection.grid.width > 1 else None
     yield Note(
         text="A profile gives the share of deployments on which an algorithm is within a factor of "
         "the best shown; an unsolved or declined run never is."
         + (f" It pools all values of {pooled.name}." if pooled else "")
+        + (" Those with more repetitions weigh more." if pooled and uneven else "")
     )
     centre = selection.view.centre
     tail = " Its interval assumes a light tail." if centre == "mean" else ""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from chargesweep.analysis.axes import axis_of, metric_label
+from chargesweep.analysis.axes import axes_of, in_step, metric_label
 from chargesweep.analysis.charts import Curves, Note, Panel, Point, Series
 from chargesweep.analysis.floors import floors_of
 from chargesweep.analysis.notes import centre_notes, curve_notes
@@ -31,8 +31,8 @@ def curves(sweeps: Sequence[NamedResults], view: View) -> Curves:
         metric_label=metric_label(selection.metric),
         x=selection.grid.x,
         facet=selection.grid.facet,
-        fixed=selection.held,
-        axes=[axis_of(name, values) for name, values in plan.axes.items()],
+        fixed=in_step(plan, selection.held),
+        axes=axes_of(plan, view),
         lines=selection.lines,
         panels=panels,
         notes=[*centre_notes(asked, view), *curve_notes(selection, panels), *scale_notes],
@@ -92,6 +92,7 @@ def _points(selection: Selection, index: int, view: View) -> list[list[Point]]:
                 never=never[row][spot],
                 lost_deployments=lost[row][spot],
                 ranked_worst=ranked_worst[row][spot],
+                capped=bool(layer.capped[spot]),
                 heavy_tail=bool(heavy[row, spot]),
             )
             for spot, (x, text) in enumerate(xs)

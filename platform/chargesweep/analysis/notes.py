@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
+from chargesweep.analysis.axes import companions, in_step
 from chargesweep.analysis.charts import Note, Panel, Point
 from chargesweep.analysis.selection import Layer, Selection
 from chargesweep.analysis.view import CENTRES, Centre, View, sets_errors
@@ -57,7 +58,14 @@ def context_notes(selection: Selection) -> Iterator[Note]:
     """What holds for any reading of these runs: held axes, the metric's caveats and overlays."""
     metric = selection.metric
     if held := selection.layers[0].held:
-        yield Note(text=f"Held at {settings(held)}.")
+        yield Note(text=f"Held at {settings(in_step(selection.layers[0].plan, held))}.")
+    for axis in filter(None, (selection.grid.x, selection.grid.facet)):
+        for other, values in axis.together.items():
+            pairs = [
+                f"{_brief(its)} at {text}" for its, text in zip(values, axis.texts, strict=True)
+            ]
+            yield Note(text=f"{other} moves with {axis.name}: {listed(pairs)}.")
+    yield from _precision(selection)
     if metric.caveat:
         yield Note(text=metric.caveat)
     if unmeasured := sum(int(layer.unmeasured.sum()) for layer in selection.layers):
@@ -89,6 +97,23 @@ def _beliefs(metric: str) -> Iterator[Note]:
         yield Note(text=f"{where} it proves no bound.", warning=True)
     elif metric == "looped_periods":
         yield Note(text=f"{where} its plan is played on it. Time spent probing is not counted.")
+
+
+def _brief(value: Value) -> str:
+    return f"{value:.4g}" if isinstance(value, float) and abs(value) < 1e4 else shown_value(value)
+
+
+def _precision(selection: Selection) -> Iterator[Note]:
+    for layer in (layer for layer in selection.layers if layer.plan.precision):
+        plan, share = layer.plan, f"{layer.plan.precision * 100:.3g}%"
+        whose = f" of sweep {layer.sweep.id}" if len(selection.layers) > 1 else ""
+        aim = f"every geometric interval of {plan.main_metric} was within {share}"
+        yield Note(text=f"Each point{whose} ran until {aim}.")
+        if places := layer.places[layer.capped].tolist():
+            gist = f"hit the cap of {counted(plan.repetitions, 'repetition')} short of {share}"
+            where = listed([selection.grid.where(place) or "the only one" for place in places])
+            text = f"§ {counted(len(places), 'point')}{whose} {gist}: {where}."
+            yield Note(text=text, warning=True, gist=f"Some points {gist}.")
 
 
 def mixed_cpus(selection: Selection) -> Iterator[Note]:
@@ -255,9 +280,24 @@ def _overlaid(layer: Layer, selection: Selection) -> Iterator[Note]:
     if own := {key: value for key, value in layer.held.items() if key not in first.held}:
         yield Note(text=f"Sweep {layer.sweep.id} is held at {settings(own)}.")
     for option in drawn:
+        ours, theirs = (_moving_with(each, option) for each in (first, layer))
+        if ours.keys() != theirs.keys() or any(
+            ours[other].get(value, its) != its
+            for other in ours
+            for value, its in theirs[other].items()
+        ):
+            moved = " and ".join(sorted({*ours, *theirs}))
+            text = f"Sweep {layer.sweep.id} differs from sweep {first.sweep.id} in {moved}"
+            yield Note(text=f"{text}, along {option}.", warning=True)
         if option not in layer.plan.axes and option not in layer.plan.base:
             text = f"Sweep {layer.sweep.id} does not vary {option}: its runs repeat at each value."
             yield Note(text=text, warning=True)
+
+
+def _moving_with(layer: Layer, name: str) -> dict[str, dict[Value, Value]]:
+    axes = layer.plan.axes
+    others = companions(layer.plan, name)
+    return {other: dict(zip(axes[name], axes[other], strict=True)) for other in others}
 
 
 def _differences(first: Layer, layer: Layer, drawn: Iterable[str]) -> Iterator[str]:
@@ -271,20 +311,19 @@ def _differences(first: Layer, layer: Layer, drawn: Iterable[str]) -> Iterator[s
 
 
 def _conditions(layer: Layer) -> dict[str, Value]:
-    plan = layer.plan
-    conditions = plan.base | {name: layer.held[name] for name in plan.base if name in layer.held}
+    plan, held = layer.plan, in_step(layer.plan, layer.held)
+    moving = {name for group in plan.together for name in group} - held.keys()
+    conditions = {name: held.get(name, plan.base[name]) for name in plan.base if name not in moving}
     for name in ("seed", "time_limit_s", "memory_limit_mb", "model_version"):
         conditions[name] = getattr(plan, name)
     for use in plan.worlds:
         conditions[f"{use.name}'s version"] = use.version
-        conditions |= {
-            f"{use.name}'s {key}": each for key, each in use.at(layer.held).options.items()
-        }
+        conditions |= {f"{use.name}'s {key}": each for key, each in use.at(held).options.items()}
     if layer.metric in plan.metrics:
         conditions[f"{layer.metric}'s version"] = plan.metrics[layer.metric].version
     for algorithm in (plan.algorithms[line.algorithm] for line in layer.lines):
         conditions[f"{algorithm.label}'s version"] = algorithm.version
         for name, value in algorithm.options.items():
-            own = value if name in algorithm.pinned else layer.held.get(name, value)
+            own = value if name in algorithm.pinned else held.get(name, value)
             conditions[f"{algorithm.label}'s {name}"] = own
     return conditions

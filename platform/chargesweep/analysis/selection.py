@@ -16,7 +16,8 @@ from chargesweep.analysis.axes import (
     held_values,
     values_in,
 )
-from chargesweep.analysis.charts import Axis, Line
+from chargesweep.analysis.charts import Line
+from chargesweep.analysis.precision import capped_points
 from chargesweep.analysis.styles import styles_of
 from chargesweep.analysis.view import NO_AXIS, View, metrics_needed
 from chargesweep.errors import InputError, unknown
@@ -25,13 +26,14 @@ from chargesweep.model.arrays import Bools, Floats, Ints
 from chargesweep.model.parameters import Value
 from chargesweep.model.result import CODES, Status
 from chargesweep.sweeps.metrics import METRICS, Metric
-from chargesweep.sweeps.outcomes import Results
+from chargesweep.sweeps.outcomes import UNNEEDED, Results
 from chargesweep.sweeps.plan import Plan
 from chargesweep.sweeps.planning import shown_value
 from chargesweep.sweeps.spec import PARAMETER_GROUPS
 
 MAX_MARKS = 5_000
 UNDECIDED = [CODES[status] for status in (Status.QUEUED, Status.RUNNING, Status.CANCELLED)]
+UNDECIDED += [UNNEEDED]
 """Runs that say nothing of their algorithm."""
 
 
@@ -113,6 +115,11 @@ class Layer:
             return np.zeros(len(self.points), bool)
         values = (self.plan.base | self.plan.point(point) for point in self.points.tolist())
         return np.array([each["knowledge"] != "exact" for each in values], bool)
+
+    @cached_property
+    def capped(self) -> Bools:
+        """[spot]: whether it ran to the cap without reaching the sweep's precision."""
+        return capped_points(self.sweep.results, self.points)
 
     @cached_property
     def spots(self) -> dict[int, int]:
@@ -294,18 +301,19 @@ def _check_size(grid: Grid, lines: int) -> None:
 
 def _located(plan: Plan, grid: Grid, held: dict[str, Value]) -> tuple[Ints, Ints]:
     """The places at which a sweep has a point, in order, and those points."""
-    strides, stride = {}, 1
-    for name in reversed(plan.axes):
-        strides[name] = stride
-        stride *= len(plan.axes[name])
-
-    def steps(axis: Axis | None) -> Ints:
-        if axis is None or not (own := values_in(plan, axis.name)):
-            return np.zeros(len(axis.values) if axis else 1, np.int64)
-        offsets = {value: step * strides.get(axis.name, 0) for step, value in enumerate(own)}
-        return np.array([offsets.get(value, -plan.points) for value in axis.values])
-
-    start = sum(strides[name] * plan.axes[name].index(value) for name, value in held.items())
-    points = (start + steps(grid.facet)[:, None] + steps(grid.x)).ravel()
-    places = np.flatnonzero(points >= 0)
-    return places, points[places]
+    drawn = [axis for axis in (grid.facet, grid.x) if axis]
+    points = np.full([len(axis.values) for axis in drawn] or [1], 0)
+    points += sum(plan.strides[name] * plan.axes[name].index(value) for name, value in held.items())
+    stepped: dict[int, Ints] = {}  # By stride: an overlay may move both drawn axes together.
+    for index, axis in enumerate(drawn):
+        if own := values_in(plan, axis.name):
+            stride = plan.strides.get(axis.name, 0) * (len(own) > 1)
+            offsets = {value: step * stride for step, value in enumerate(own)}
+            steps = np.array([offsets.get(value, -2 * plan.points) for value in axis.values])
+            steps = steps.reshape([-1 if at == index else 1 for at in range(len(drawn))])
+            if stride and stride in stepped:
+                points = np.where(stepped[stride] == steps, points, -1)
+            else:
+                points, stepped[stride] = points + steps, steps
+    places = np.flatnonzero(points.ravel() >= 0)
+    return places, points.ravel()[places]

@@ -9,13 +9,11 @@ import click
 
 from chargesweep.cli.instance_options import (
     FILE,
-    SETTABLE,
     Given,
     instance_options,
     parsed,
     writing,
 )
-from chargesweep.cli.options import plugin_option, registry_with
 from chargesweep.cli.stdout_guard import printing_to_stderr
 from chargesweep.errors import ChargesweepError, InputError
 from chargesweep.files.bench.schedules import schedule_csv
@@ -37,7 +35,6 @@ _STEPS_SHOWN = 20
     "-o", "--option", "options", multiple=True, metavar="KEY=VALUE", help="A scheduler's option."
 )
 @click.option("--json", "as_json", is_flag=True, help="Print the whole result, for `verify`.")
-@plugin_option
 @instance_options
 @click.option("--plot", type=FILE, help="Draw the site and its schedule (PNG, PDF or SVG).")
 @click.option("--schedule-csv", "table", type=FILE, help="Write the schedule for a controller.")
@@ -46,7 +43,6 @@ def solve_command(
     algorithm: str,
     options: tuple[str, ...],
     as_json: bool,
-    plugins: tuple[Path, ...],
     plot: Path | None,
     save_instance: Path | None,
     table: Path | None = None,
@@ -62,11 +58,11 @@ def solve_command(
     if plot and plot.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise InputError(f"{plot}: end its name in .png, .pdf or .svg.")
     given.check_outputs(plot, save_instance, table)
-    scheduler = registry_with(plugins).find(algorithm)
+    scheduler = given.registry.find(algorithm)
     with printing_to_stderr():
         own = scheduler.description.options
         # A plug-in may be older than an optional parameter. Its option then has the name.
-        physics = {key: p for key, p in SETTABLE.items() if not (p.optional and key in own)}
+        physics = {key: p for key, p in given.settable.items() if not (p.optional and key in own)}
         values = parsed(options + given.settings, {**own, **physics})
         resolved = resolve(own, {key: values[key] for key in values if key in own})
         instance = given.instance({key: values[key] for key in values if key in physics})
@@ -84,6 +80,7 @@ def solve_command(
         with writing(plot):
             draw_map(instance, result.schedule, plot)
     if result.status != Status.SOLVED:
+        click.echo(result.traceback, err=True, nl=False)
         raise ChargesweepError(f"{result.status}: {result.reason}")
 
 

@@ -13,6 +13,7 @@ from chargesweep.client.api import Client, Sweep
 from chargesweep.client.terminal import plain, table
 from chargesweep.model.result import Status
 from chargesweep.sweeps.metrics import METRICS
+from chargesweep.sweeps.planning import shown_value
 
 _MOST_ROWS = 5_000
 _FIGURES = ("periods", "95% interval", "n")
@@ -52,9 +53,11 @@ def write_table(client: Client, sweep: Sweep, centre: Centre = "mean") -> None:
         for lines in zip(*(chart.panels[0].series for chart in charts), strict=True):
             for point, *more in zip(*(line.points for line in lines), strict=True):
                 place = view["at"] | {view["x"]: point.x_text}
-                names = [*(place[axis.name] for axis in axes), lines[0].label]
+                names = [text for axis in axes for text in _texts(axis, place[axis.name])]
+                names.append(lines[0].label)
                 rows[point.point, lines[0].algorithm] = [*names, *_figures(point, more, metrics)]
-    header = [*(axis.name for axis in axes), "algorithm", *_FIGURES, *metrics, "other outcomes"]
+    varied = [name for axis in axes for name in (axis.name, *axis.together)]
+    header = [*varied, "algorithm", *_FIGURES, *metrics, "other outcomes"]
     right = [*_FIGURES, *metrics, *(axis.name for axis in axes if axis.numeric)]
     click.echo(table(header, [rows[key] for key in sorted(rows)], right))
     click.echo(_METHODS[centre], err=True)
@@ -64,6 +67,12 @@ def write_table(client: Client, sweep: Sweep, centre: Centre = "mean") -> None:
         )
     for warning in _warnings(list(columns.values())):
         click.echo(f"Note: {plain(warning)}", err=True)
+
+
+def _texts(axis: Axis, text: str) -> list[str]:
+    """With those of the axes that move with it."""
+    step = axis.texts.index(text) if axis.together else 0
+    return [text, *(shown_value(values[step]) for values in axis.together.values())]
 
 
 def unsolved_reasons(client: Client, sweep: Sweep) -> Iterator[str]:
@@ -117,6 +126,7 @@ def _figures(point: Point, more: list[Point], metrics: tuple[str, ...]) -> list[
     others = [f"{count:,} {status}" for status, count in point.outcomes.items()]
     others += [f"{point.unproven:,} unproven"] if point.unproven else []
     others += [f"lost {point.lost_deployments:,}"] if point.lost_deployments else []
+    others += ["hit the cap"] if point.capped else []
     marks = zip(("periods", *metrics), (point, *more), strict=True)
     if heavy := [name for name, each in marks if each.heavy_tail]:
         others.append(f"heavy tail in {' and '.join(heavy)}")

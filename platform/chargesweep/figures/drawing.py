@@ -109,6 +109,8 @@ def _panel(axes: Axes, frame: Frame, panel: Panel, letters: int) -> None:
         axes.set_xticks([], minor=True)
     axes.tick_params(width=0.6, length=2.5)
     axes.grid(axis="y")
+    for place in frame.capped(panel):
+        axes.text(place, 0.02, "§", transform=axes.get_xaxis_transform(), ha="center", size=7)
     stacked: dict[float, int] = {}
     for trace in frame.traces(panel):
         _trace(axes, trace)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from chargesweep.analysis.axes import companions, in_step
 from chargesweep.analysis.charts import Axis
 from chargesweep.analysis.curves import curves
 from chargesweep.analysis.pairs import pairs_of
@@ -15,6 +16,7 @@ from chargesweep.figures.latex import booktabs_table, pgfplots_figure
 from chargesweep.figures.tables import Batches, Kind, csv_chunks, kind_of, parquet_chunks
 from chargesweep.model.parameters import Value
 from chargesweep.model.result import STATUSES, Status
+from chargesweep.sweeps.plan import Plan
 
 CSV, PARQUET = "text/csv; charset=utf-8", "application/vnd.apache.parquet"
 _TEX = "application/x-tex"
@@ -63,6 +65,8 @@ def _curves_table(sweeps: Sequence[NamedResults], view: View) -> _Table:
     kinds |= {status.name.lower(): "whole" for status in _OUTCOMES}
     kinds |= {"sweep": "whole", "lost_deployments": "whole", "ranked_worst": "whole"}
     kinds |= {"heavy_tail": "boolean"}
+    if any(each.results.plan.precision for each in sweeps):
+        kinds["capped"] = "boolean"
     return _table(rows, kinds, chart.x, chart.facet, sweeps, chart.view)
 
 
@@ -92,7 +96,7 @@ def _table(
     """The algorithm, every axis (held ones too), and the figures."""
     held: dict[int | None, dict[str, Value]] = {}
     for layer in select(sweeps, view).layers:
-        held[layer.sweep.id] = layer.plan.base | layer.held
+        held[layer.sweep.id] = layer.plan.base | in_step(layer.plan, layer.held)
         held.setdefault(None, held[layer.sweep.id])  # A floor belongs to the first.
     columns: dict[str, tuple[Kind, list[Any]]] = {
         "algorithm": ("text", [row["algorithm"] for row in rows])
@@ -105,12 +109,23 @@ def _table(
     for key, axis in (("x", x), ("facet", facet)):
         if axis:
             add_axis(axis.name, axis.values, [row[key] for row in rows])
+    plans = {each.id: each.results.plan for each in sweeps}
+    first = sweeps[0].results.plan
     for name in view.at:
         values = [value for each in sweeps for value in each.results.plan.axes.get(name, [])]
         add_axis(name, values, [held[row.get("sweep")].get(name) for row in rows])
+    for name in [*(axis.name for axis in (x, facet) if axis), *view.at]:
+        for other in companions(first, name):
+            cells = [_at_point(plans, row).get(other) if "point" in row else None for row in rows]
+            add_axis(other, first.axes[other], cells)
     columns |= {name: (kind, [row.get(name) for row in rows]) for name, kind in figures.items()}
     kinds = {name: kind for name, (kind, _) in columns.items()}
     return kinds, [[cells for _, cells in columns.values()]]
+
+
+def _at_point(plans: dict[int, Plan], row: dict[str, Any]) -> dict[str, Value]:
+    plan = plans[row["sweep"]]
+    return plan.base | plan.point(row["point"])
 
 
 def _written(

@@ -83,6 +83,11 @@ class Frame:
             traces.append(self._trace(series, shift))
         return traces
 
+    def capped(self, panel: Panel) -> list[float]:
+        """Where along x a point hit the cap on repetitions."""
+        texts = {point.x_text for each in panel.series for point in each.points if point.capped}
+        return sorted(self.places[text] for text in texts)[:: len(texts) // _MOST_MARKERS + 1]
+
     def _around(self, place: float) -> tuple[float, float]:
         return self.x_limits if self.numeric else (place - 0.42, place + 0.42)
 

@@ -63,6 +63,8 @@ def _axis(frame: Frame, panel: Panel) -> Iterator[str]:
         room = f"text width={6.6 / len(frame.ticks):.2f}cm, align=flush center"
         options.append(f"xticklabel style={{{room}}}")
     yield "\\begin{axis}[\n  " + ",\n  ".join(options) + "]"
+    for place in frame.capped(panel):
+        yield rf"\node[above] at (axis cs:{place:.9g},{frame.y_limits[0]:.9g}) {{\S}};"
     stacked: dict[float, int] = {}
     for trace in frame.traces(panel):
         yield from _plots(trace)
@@ -193,6 +195,7 @@ def _cell(point: Point) -> str:
     text = _rounded(centre, spread)
     signs = r"\dagger" * bool(point.unproven) + r"\ast" * bool(point.outcomes)
     signs += r"\circ" * bool(point.lost_deployments) + r"\ddagger" * point.heavy_tail
+    signs += r"\S" * point.capped
     if signs:
         text += f"$^{{{signs}}}$"
     if point.low is not None:

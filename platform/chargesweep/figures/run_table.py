@@ -84,10 +84,9 @@ def _of(plan: Plan, runs: list[Run]) -> list[Sequence[Any]]:
         given[name] = [None if isinstance(value, str) else value for value in found]
     positions, width = given["position"], len(plan.algorithms)
     algorithms = [plan.algorithms[position % width] for position in positions]
-    varied, stride = [], plan.cells
-    for values in plan.axes.values():
-        count = len(values)
-        stride //= count
+    varied = []
+    for name, values in plan.axes.items():
+        stride, count = plan.strides[name] * width, len(values)
         varied.append([values[position // stride % count] for position in positions])
     for name in (name for name, metric in METRICS.items() if metric.whole):
         given[name] = [None if value is None else int(value) for value in given[name]]

@@ -84,6 +84,7 @@ class Parameter:
                 return value
         if self.kind in ("integer", "number") and not isinstance(value, bool):
             number = _finite(value)
+            number = snapped(number) if number and self.kind == "integer" else number
             if number is not None and self._in_range(number):
                 if self.kind == "number":
                     return number + 0.0  # -0.0 becomes 0.0
@@ -117,6 +118,12 @@ class Parameter:
         return (self.low is None or number >= self.low) and (
             self.high is None or number <= self.high
         )
+
+
+def snapped(number: float) -> float:
+    """Without the noise of arithmetic: 0.3 for 0.1 + 0.2. Any other number keeps every digit."""
+    short = float(f"{number:.10g}")
+    return short if abs(short - number) <= 1e-14 * abs(number) < 0.01 else number
 
 
 def _finite(value: object) -> float | None:

@@ -40,11 +40,12 @@ Columns = dict[str, NDArray[Any]]
 
 
 def load_results(database: Database, sweep_id: int, metrics: Iterable[str] = METRICS) -> Results:
-    """The sweep as it stands, with the named metrics."""
+    """The sweep as it stands, with the named metrics, and the main one if it has a precision."""
     with database.read() as connection:
         plan = plan_in(connection, sweep_id)
         own = {each.name: each.key for each in plan.own_metrics}
-        keys = {name: own.get(name, name) for name in metrics}
+        judged = [plan.main_metric] if plan.precision else []
+        keys = {name: own.get(name, name) for name in (*metrics, *judged)}
         names = ["status", "worker_id", *keys.values()]
         columns = _empty(names, plan.total)
         wanted = sa.select(blocks).where(blocks.c.sweep_id == sweep_id, blocks.c.name.in_(names))
@@ -73,14 +74,16 @@ def load_results(database: Database, sweep_id: int, metrics: Iterable[str] = MET
 
 def pack(database: Database) -> bool:
     """Pack one block whose runs have all finished. False if there is none."""
-    done = (
-        sa.select(sa.func.sum(lanes.c.total - lanes.c.queued - lanes.c.running))
+    open_runs = (
+        sa.select(sa.func.sum(lanes.c.queued + lanes.c.running))
         .where(lanes.c.sweep_id == sweeps.c.id)
         .scalar_subquery()
     )
     end = (sweeps.c.packed + 1) * BLOCK
     likely = sa.select(sweeps.c.id, sweeps.c.packed).where(
-        sweeps.c.state != "deleted", sweeps.c.expanded >= end, done >= end
+        sweeps.c.state != "deleted",
+        sweeps.c.expanded >= end,
+        sweeps.c.in_rounds | (sweeps.c.total - open_runs >= end),
     )
     with database.read() as connection:
         ready = [row for row in connection.execute(likely).all() if _finished(connection, *row)]
@@ -106,7 +109,8 @@ def unpack_from(connection: sa.Connection, sweep_id: int, position: int) -> None
 
 def _finished(connection: sa.Connection, sweep_id: int, number: int) -> bool:
     within = runs_of(sweep_id, number * BLOCK, (number + 1) * BLOCK)
-    return connection.scalar(sa.select(sa.func.count(runs.c.result_id)).where(within)) == BLOCK
+    unfinished = sa.select(runs.c.id).where(within, runs.c.result_id.is_(None))
+    return connection.scalar(unfinished.limit(1)) is None
 
 
 def _pack_block(connection: sa.Connection, sweep_id: int, number: int) -> None:

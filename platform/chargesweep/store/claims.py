@@ -20,6 +20,7 @@ from chargesweep.store.kept import schedules, stored_for
 from chargesweep.store.lanes import if_free, move
 from chargesweep.store.machines import Machine, live_machines, takers
 from chargesweep.store.plans import plan_in
+from chargesweep.store.rounds import advance
 from chargesweep.store.submission import expand
 from chargesweep.store.tables import POSITIONS, batches, has_status, runs, users
 from chargesweep.store.turns import BATCH_S as BATCH_S
@@ -142,10 +143,16 @@ def claim(database: Database, claimant: Claimant, newcomers: bool = False) -> Ba
                 continue
             if batch is not None and batch.runs:
                 return batch
-            if batch is not None or (lane.growing and expand(database, lane.sweep_id)):
+            if batch is not None or _grown(database, lane):
                 break  # The queue has changed, so whose turn it is may have too.
         else:
             return None
+
+
+def _grown(database: Database, lane: Any) -> bool:
+    if lane.growing:
+        return expand(database, lane.sweep_id)
+    return bool(lane.in_rounds) and advance(database, lane.sweep_id)
 
 
 def _slot_allowed(connection: sa.Connection, lane: Any, newcomers: bool) -> bool:

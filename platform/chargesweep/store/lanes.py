@@ -76,6 +76,15 @@ def charge(connection: sa.Connection, lane_id: int, owner_id: int, worked_s: flo
         connection.execute(tallies.insert().values(lane_id=lane_id, share_s=worked_s))
 
 
+def shrink(connection: sa.Connection, sweep_id: int, each: int) -> None:
+    """Take this many runs that have no rows yet from every lane of a sweep that is at rest."""
+    its = sa.select(lanes.c.id).where(lanes.c.sweep_id == sweep_id).order_by(lanes.c.id)
+    for lane_id in connection.scalars(its.with_for_update(key_share=True)).all():
+        _fold(connection, lane_id)
+    fewer = {"total": lanes.c.total - each, "queued": lanes.c.queued - each, "changed_at": Now()}
+    connection.execute(lanes.update().where(lanes.c.sweep_id == sweep_id).values(fewer))
+
+
 def fold(database: Database) -> bool:
     """Add the tallies to their lanes and users. Always False: under load there are always more."""
     with database.read() as connection:

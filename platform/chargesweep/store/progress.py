@@ -57,12 +57,13 @@ class SweepFilter:
     tag: str = ""
 
 
+_RUNS = sa.select(sa.func.sum(lanes.c.total)).where(lanes.c.sweep_id == sweeps.c.id)
 _RUNS_NOT_COMPUTED = of_sweep(lambda counts: counts.queued + counts.reused)
 
 _STATUS = sa.case(
     (OPEN_RUNS == 0, "finished"),
     (sweeps.c.state != "active", sweeps.c.state),
-    (sweeps.c.total == _RUNS_NOT_COMPUTED, "queued"),
+    (_RUNS.correlate(sweeps).scalar_subquery() == _RUNS_NOT_COMPUTED, "queued"),
     else_="running",
 )
 _SWEEPS = (
@@ -145,7 +146,7 @@ def _summaries(database: Database, query: sa.Select[Any]) -> list[SweepSummary]:
 
 
 def _summary(row: sa.Row[Any], its_lanes: list[sa.Row[Any]], scene: Scene) -> SweepSummary:
-    counts = _run_counts(its_lanes, row.state)
+    counts, total = _run_counts(its_lanes, row.state), sum(lane.total for lane in its_lanes)
     waiting = sum(lane.queued + lane.running for lane in its_lanes)
     # The lanes were read a moment after the sweep, and the status must agree with the counts.
     unfinished: SweepStatus = "running" if row.status == "finished" else row.status
@@ -163,8 +164,8 @@ def _summary(row: sa.Row[Any], its_lanes: list[sa.Row[Any]], scene: Scene) -> Sw
         notes=row.notes,
         tags=tags_in(row.tags),
         algorithms=[lane.label for lane in its_lanes],
-        runs={"total": row.total} | counts,
-        done=row.total - waiting,
+        runs={"total": total} | counts,
+        done=total - waiting,
         reused=sum(lane.reused for lane in its_lanes),
         worker_time_s=sum(lane.work_s for lane in its_lanes),
         time_left_s=_time_left_s(its_lanes) if status == "running" and not blocked else None,

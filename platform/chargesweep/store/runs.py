@@ -73,9 +73,10 @@ class RunDetail:
 def all_runs(database: Database, sweep_id: int) -> Iterator[Run]:
     """In order of position, in short transactions and constant memory."""
     plan = load_plan(database, sweep_id)
-    for start in range(0, plan.total, _CHUNK):
+    end = max(plan.stops) * plan.cells if plan.stops else plan.total
+    for start in range(0, end, _CHUNK):
         with database.read() as connection:
-            chunk = _between(connection, sweep_id, plan, start, min(start + _CHUNK, plan.total))
+            chunk = _between(connection, sweep_id, plan, start, min(start + _CHUNK, end))
         yield from chunk
 
 
@@ -118,6 +119,10 @@ def run_detail(database: Database, sweep_id: int, position: int) -> RunDetail:
         total, waiting = plan.total, _waiting(connection, sweep_id)
         if not 0 <= position < total:
             raise NotFoundError(f"Sweep {sweep_id} has runs 0 to {total - 1:,}, not {position}.")
+        if not plan.has(position):
+            raise NotFoundError(
+                f"Sweep {sweep_id} has no run {position}: its point was precise enough before."
+            )
         column = position % len(plan.algorithms)
         first = position - column
         rivals = _between(connection, sweep_id, plan, first, first + len(plan.algorithms))
@@ -161,9 +166,11 @@ def _between(
 ) -> list[Run]:
     waiting = _waiting(connection, sweep_id)
     rows = connection.execute(_RUNS.where(runs_of(sweep_id, start, stop)).order_by(runs.c.id))
-    found = [_run(row, plan, waiting) for row in rows.all()]
+    found = {run.position: run for run in (_run(row, plan, waiting) for row in rows.all())}
+    if len(found) == stop - start:
+        return list(found.values())
     own = dict.fromkeys(each.name for each in plan.own_metrics)
-    return found + [Run(position, waiting, own=own) for position in range(start + len(found), stop)]
+    return [found.get(at) or Run(at, waiting, own=own) for at in range(start, stop) if plan.has(at)]
 
 
 def _run(row: Sequence[Any], plan: Plan, waiting: Status) -> Run:

@@ -22,6 +22,11 @@ CHUNK = 4_000
 
 def submit(database: Database, spec: Spec, plan: Plan, owner_id: int) -> int:
     """Commit the sweep with its first chunk of runs, and return its id. Then wake the workers."""
+    first_round = plan.total
+    if plan.precision:
+        from chargesweep.analysis.precision import next_look
+
+        first_round = next_look(0, plan.repetitions) * plan.cells
     with database.write() as connection:
         sweep_id: int = connection.execute(
             sweeps.insert()
@@ -32,7 +37,8 @@ def submit(database: Database, spec: Spec, plan: Plan, owner_id: int) -> int:
                 tags="\n".join(dict.fromkeys(spec.tags)),
                 state="active",
                 priority=spec.priority,
-                total=plan.total,
+                total=first_round,
+                in_rounds=first_round < plan.total,
                 points=plan.points,
                 reuse=plan.reuse,
                 created_at=Now(),
@@ -54,7 +60,7 @@ def submit(database: Database, spec: Spec, plan: Plan, owner_id: int) -> int:
                     queued=each,
                 )
             )
-        _add_chunk(connection, sweep_id, plan, 0)
+        _add_chunk(connection, sweep_id, plan, 0, first_round)
     return sweep_id
 
 
@@ -74,7 +80,7 @@ def require(connection: sa.Connection, sweep_id: int, plan: Plan, scheduling: bo
 
 def expand(database: Database, sweep_id: int | None = None) -> bool:
     """Add one chunk to this sweep, or to the active one with the fewest rows. False if none."""
-    waiting = sa.select(sweeps.c.id, sweeps.c.expanded).where(
+    waiting = sa.select(sweeps.c.id, sweeps.c.expanded, sweeps.c.total).where(
         sweeps.c.state == "active", sweeps.c.expanded < sweeps.c.total
     )
     if sweep_id is not None:
@@ -87,12 +93,16 @@ def expand(database: Database, sweep_id: int | None = None) -> bool:
     with database.write() as connection:
         row = connection.execute(locked.order_by(sweeps.c.expanded).limit(1)).first()
         if row is not None:
-            _add_chunk(connection, row.id, plan_in(connection, row.id), row.expanded)
+            _add_chunk(connection, row.id, plan_in(connection, row.id), row.expanded, row.total)
     return row is not None or sweep_id is not None
 
 
-def _add_chunk(connection: sa.Connection, sweep_id: int, plan: Plan, start: int) -> None:
-    positions = range(start, min(start + CHUNK, plan.total))
+def _add_chunk(connection: sa.Connection, sweep_id: int, plan: Plan, start: int, end: int) -> None:
+    stop = min(start + CHUNK, end)
+    connection.execute(sweeps.update().where(sweeps.c.id == sweep_id).values(expanded=stop))
+    positions = list(filter(plan.has, range(start, stop)) if plan.stops else range(start, stop))
+    if not positions:
+        return
     lane_ids = connection.scalars(
         sa.select(lanes.c.id).where(lanes.c.sweep_id == sweep_id).order_by(lanes.c.id)
     ).all()
@@ -103,7 +113,7 @@ def _add_chunk(connection: sa.Connection, sweep_id: int, plan: Plan, start: int)
     )
     lane_of = [lane_ids[position % len(lane_ids)] for position in positions]
     columns = {
-        "id": range(run_id(sweep_id, start), run_id(sweep_id, positions.stop)),
+        "id": [run_id(sweep_id, position) for position in positions],
         "lane_id": lane_of,
         "key": keys,
         "status": [CODES[status] for status in statuses],
@@ -118,6 +128,3 @@ def _add_chunk(connection: sa.Connection, sweep_id: int, plan: Plan, start: int)
             reused[lane_id].append(status)
     for lane_id, ends in sorted(reused.items()):
         move(connection, lane_id, Status.QUEUED, ends, reused=len(ends))
-    connection.execute(
-        sweeps.update().where(sweeps.c.id == sweep_id).values(expanded=positions.stop)
-    )

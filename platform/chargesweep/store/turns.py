@@ -45,7 +45,7 @@ def _waiting_lanes() -> sa.Select[Any]:
     waiting = (
         sa.select(lanes.c.id, lanes.c.sweep_id, lanes.c.queued, lanes.c.computed, lanes.c.work_s)
         .add_columns(lanes.c.requirement, lanes.c.outgrew_mb, lanes.c.doubted, *NEEDS)
-        .add_columns(lanes.c.also_requires)
+        .add_columns(lanes.c.also_requires, sweeps.c.in_rounds)
         .add_columns(sweeps.c.owner_id, (sweeps.c.expanded < sweeps.c.total).label("growing"))
         .add_columns(sweeps.c.priority, users.c.share_s.label("own_share_s"))
         .add_columns(((lanes.c.total - lanes.c.queued) // sweeps.c.points).label("repetition"))

@@ -3,8 +3,6 @@
 import itertools
 from collections.abc import Collection
 
-import numpy as np
-
 from chargesweep.errors import InputError
 from chargesweep.model.channel.reflections import room_m
 from chargesweep.model.deployments import Deployment, Site, field_box, fitted
@@ -68,10 +66,12 @@ def _corners(plan: Plan) -> list[int]:
             return range(len(values))
         return {values.index(min(values)), values.index(max(values))}
 
-    sizes = [len(values) for values in plan.axes.values()]
-    steps = itertools.product(*itertools.starmap(ends, plan.axes.items()))
-    corners = list(itertools.islice(steps, _MOST_CORNERS))
-    return [int(np.ravel_multi_index(corner, sizes)) for corner in corners] if sizes else [0]
+    def offsets(group: tuple[str, ...]) -> list[int]:
+        steps = {step for name in group for step in ends(name, plan.axes[name])}
+        return [step * plan.strides[group[0]] for step in sorted(steps)]
+
+    corners = itertools.product(*map(offsets, plan.dimensions))
+    return [sum(corner) for corner in itertools.islice(corners, _MOST_CORNERS)]
 
 
 def _check_field(deployment: Deployment, site: Site, physics: Physics) -> None:

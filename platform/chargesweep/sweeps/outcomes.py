@@ -18,6 +18,8 @@ NO_VALUES: Values = (None,) * len(METRICS)
 NOT_KEPT = b""
 """Stored in place of a schedule that was found and verified, but that no sweep keeps."""
 TRACEBACK = "traceback@"
+UNNEEDED = -1
+"""In ``Results.status``: no run, since its point was precise enough with fewer repetitions."""
 
 
 class Outcome(NamedTuple):
@@ -82,3 +84,7 @@ class Results:
     values: dict[str, Floats]
     worker: NDArray[np.int32]
     cpu_models: dict[int, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.plan.stops:
+            self.status[np.arange(len(self.status))[:, None] >= self.plan.stops] = UNNEEDED

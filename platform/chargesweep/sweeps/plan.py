@@ -8,7 +8,7 @@ import hashlib
 import json
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -20,6 +20,7 @@ from chargesweep.model.physics import Physics
 from chargesweep.model.robustness import Errors
 from chargesweep.model.streams import Draw
 from chargesweep.solving.base import Phases
+from chargesweep.sweeps.grid import dimensions_of
 from chargesweep.sweeps.metrics import METRICS, Metric
 from chargesweep.sweeps.sites import site_from, without_antennas
 from chargesweep.sweeps.spec import PARAMETERS
@@ -81,10 +82,27 @@ class Plan:
     worlds: tuple[Use, ...] = ()
     """The users' layouts and channel models that any point has."""
     own_metrics: tuple[Metric, ...] = ()
+    together: list[list[str]] = field(default_factory=list)
+    precision: float = 0.0
+    stops: list[int] = field(default_factory=list)
+    """With a precision, each point's repetitions: the cap, until it has stopped short of that."""
+
+    @cached_property
+    def dimensions(self) -> list[tuple[str, ...]]:
+        return dimensions_of(self.axes, self.together)
+
+    @cached_property
+    def strides(self) -> dict[str, int]:
+        """How many points lie between two steps of each axis. The last one changes fastest."""
+        strides, stride = dict[str, int](), 1
+        for names in reversed(self.dimensions):
+            strides |= dict.fromkeys(names, stride)
+            stride *= len(self.axes[names[0]])
+        return strides
 
     @cached_property
     def points(self) -> int:
-        return math.prod(map(len, self.axes.values()))
+        return math.prod(len(self.axes[names[0]]) for names in self.dimensions)
 
     @cached_property
     def cells(self) -> int:
@@ -92,11 +110,17 @@ class Plan:
 
     @property
     def total(self) -> int:
+        """The positions. With a precision, not all of them need be runs: see ``has``."""
         return self.repetitions * self.cells
 
     @cached_property
     def site(self) -> Site:
         return site_from(self.site_data)
+
+    def has(self, position: int) -> bool:
+        """Whether this is a run: within the sweep, and not past where its point has stopped."""
+        repetition, point, _ = self.locate(position)
+        return 0 <= repetition < (self.stops[point] if self.stops else self.repetitions)
 
     def locate(self, position: int) -> tuple[int, int, int]:
         """A run's repetition, point and algorithm."""
@@ -107,12 +131,9 @@ class Plan:
         return repetition * self.cells + point * len(self.algorithms) + algorithm
 
     def point(self, index: int) -> dict[str, Value]:
-        """The varied parameters at one point. The last axis changes fastest."""
-        values = {}
-        for name in reversed(self.axes):
-            index, step = divmod(index, len(self.axes[name]))
-            values[name] = self.axes[name][step]
-        return dict(reversed(values.items()))
+        """The varied parameters at one point."""
+        strides = self.strides
+        return {name: own[index // strides[name] % len(own)] for name, own in self.axes.items()}
 
     def cell(self, position: int) -> Cell:
         return self._cached_cell(position % self.cells)

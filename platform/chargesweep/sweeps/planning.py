@@ -1,12 +1,10 @@
 """Turns a spec into a plan, checking every name and value against its declaration."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from chargesweep.errors import InputError, quoted, unknown
-from chargesweep.limits import MAX_RUNS
 from chargesweep.model.deployments import Site
 from chargesweep.model.parameters import Parameter, Value, resolve
 from chargesweep.plugins.worlds import SIZES
@@ -14,19 +12,18 @@ from chargesweep.solving.base import Description
 from chargesweep.solving.catalogue import Catalogue as Catalogue
 from chargesweep.sweeps import choosing
 from chargesweep.sweeps.effects import check_effects
+from chargesweep.sweeps.grid import check_grid, check_repeats
 from chargesweep.sweeps.plan import Algorithm, Plan
 from chargesweep.sweeps.sites import layouts_for, settled_by, site_data, site_from
 from chargesweep.sweeps.spec import PARAMETERS, Spec
 from chargesweep.sweeps.worlds import Use
-
-_MAX_AXES = 20
 
 
 def plan_of(spec: Spec, catalogue: Mapping[str, Description]) -> Plan:
     catalogue = Catalogue.of(catalogue)
     entries = [{"name": each} if isinstance(each, str) else each for each in spec.algorithms]
     described = [_described(entry, catalogue) for entry in entries]
-    _check_grid(spec)
+    check_grid(spec)
     site = site_from(spec.site)
     options = {name for description in described for name in description.options}
     worlds, offered = choosing.worlds_in(spec, catalogue), PARAMETERS | choosing.choosers(catalogue)
@@ -41,6 +38,7 @@ def plan_of(spec: Spec, catalogue: Mapping[str, Description]) -> Plan:
     checker = _Checker(declared, catalogue, site, displaced)
     fixed = {name: checker.values("fixed", name, [value])[0] for name, value in spec.fixed.items()}
     axes = {name: checker.values("vary", name, values) for name, values in spec.vary.items()}
+    check_repeats(axes, spec.together)
     algorithms = tuple(
         _algorithm(entry, description, fixed)
         for entry, description in zip(entries, described, strict=True)
@@ -68,6 +66,8 @@ def plan_of(spec: Spec, catalogue: Mapping[str, Description]) -> Plan:
         site_data=site_data(site),
         worker_tag=spec.worker_tag,
         cpu_model=spec.cpu_model,
+        together=spec.together,
+        precision=float(spec.precision),
         keep_schedules=spec.keep_schedules,
         worlds=tuple(Use.of(each, _sizes(base) | fixed) for each in worlds),
         own_metrics=tuple(each.metric for each in choosing.metrics_in(metrics, catalogue)),
@@ -108,27 +108,6 @@ def _described(entry: Mapping[str, Any], catalogue: Catalogue) -> Description:
     return catalogue[name]
 
 
-def _check_grid(spec: Spec) -> None:
-    if len(spec.vary) > _MAX_AXES:
-        raise InputError(f"has {len(spec.vary):,} axes; the limit is {_MAX_AXES}.", "vary")
-    for name, values in spec.vary.items():
-        if not isinstance(values, list) or not values:
-            raise InputError(
-                "must be a list of at least one value. A single value goes under [fixed].",
-                f"vary.{name}",
-            )
-        if name in spec.fixed:
-            raise InputError("is under [fixed] too. Keep one of the two.", f"vary.{name}")
-    points = math.prod(map(len, spec.vary.values()))
-    total = len(spec.algorithms) * points * spec.repetitions
-    if total > MAX_RUNS:
-        raise InputError(
-            f"the sweep has {total:,} runs ({len(spec.algorithms)} algorithms × {points:,} points "
-            f"× {spec.repetitions:,} repetitions); the limit is {MAX_RUNS:,}. Use fewer of them.",
-            "repetitions",
-        )
-
-
 @dataclass(frozen=True)
 class _Checker:
     """Checks the entries of ``fixed`` and ``vary``. An option may belong to several algorithms."""
@@ -145,8 +124,6 @@ class _Checker:
             layouts = layouts_for(self.site)
             if name == "layout" and layouts and not set(values) <= set(layouts):
                 raise InputError(f"must be {' or '.join(layouts)} on this site.", name)
-            if len(set(values)) < len(values):
-                raise InputError("lists a value twice. Remove the repeat.", name)
         except InputError as error:
             raise error.within(table) from None
         return values

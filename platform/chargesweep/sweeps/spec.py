@@ -14,6 +14,7 @@ from chargesweep.model.knowledge import Knowledge
 from chargesweep.model.parameters import Parameter, parameters_of
 from chargesweep.model.physics import Goal, Link
 from chargesweep.model.robustness import Errors
+from chargesweep.sweeps.ranges import plain, values_of
 
 PARAMETER_GROUPS = {
     "Deployment": parameters_of(Deployment),
@@ -80,7 +81,7 @@ class Spec(BaseModel):
     notes: Notes = Field("", description="Notes")
     tags: Tags = Field([], description="Tags")
     fixed: dict[str, Any] = Field({}, description="One value for each named parameter or option")
-    vary: dict[str, Any] = Field({}, description="A list of values for each axis of the grid")
+    vary: dict[str, Any] = Field({}, description="A list or a range of values for each axis")
     site: dict[str, Any] = Field(
         {}, description="The real `chargers`, `sensors`, `harvester`, `channel` or `people`"
     )
@@ -93,6 +94,15 @@ class Spec(BaseModel):
         [],
         max_length=50,
         description="The plug-in metrics to measure. If left out, those that every worker has",
+    )
+    together: list[Annotated[list[Name], Field(min_length=2)]] = Field(
+        [], max_length=10, description="Groups of axes that move in step, and so count as one"
+    )
+    precision: float = Field(
+        0,
+        ge=0,
+        le=1,
+        description="Stop a point once every interval is within this share, as 0.02; 0 is never",
     )
 
     def to_dict(self) -> dict[str, Any]:
@@ -112,9 +122,21 @@ def spec_from(data: object) -> Spec:
         if key not in Spec.model_fields:
             raise unknown("key", str(key), Spec.model_fields, str(key)[:60])
     try:
-        return Spec.model_validate(dict(data))
+        return Spec.model_validate({key: _plain(key, value) for key, value in data.items()})
     except ValidationError as error:
         raise explained(error) from None
+
+
+def _plain(key: str, value: Any) -> Any:
+    if key != "vary" or not isinstance(value, Mapping):
+        return value if key == "site" else plain(value)
+    axes = {}
+    for name, values in value.items():
+        try:
+            axes[name] = values_of(values)
+        except InputError as error:
+            raise error.within(f"vary.{str(name)[:60]}") from None
+    return axes
 
 
 def explained(error: ValidationError) -> InputError:
@@ -123,6 +145,12 @@ def explained(error: ValidationError) -> InputError:
     field = str(first["loc"][0]) if first["loc"] else ""
     if field == "algorithms" and first["type"] != "too_long":
         return InputError('must list at least one, as in ["round-pick", "weight-greedy"].', field)
+    if field == "together":
+        return InputError('must list groups of axes, as in [["chargers", "side_m"]].', field)
+    if field == "precision":
+        return InputError(
+            f"must be a share from 0 to 1, as 0.02 for 2%; got {quoted(first['input'])}.", field
+        )
     if first["type"] == "missing":
         return InputError("is required.", field)
     message = first["msg"].removeprefix("Value error, ").replace("Input should", "must")

@@ -81,19 +81,19 @@ def built(
     code = [(use, find(use.kind, use.name, use.version)) for use in uses]
     for use, layout in code:
         if isinstance(layout, Layout):
-            with _blaming(use):
+            with blaming(use):
                 chargers, sensors = layout.nodes(draw, use.options)
             site = replace(site, chargers=chargers, sensors=sensors)
     instance = instance_of(deployment, physics, draw, site)
     for use, model in code:
         if isinstance(model, ChannelModel):
-            with _blaming(use):
+            with blaming(use):
                 instance = model.applied(instance, use.options)
     return instance
 
 
 @contextmanager
-def _blaming(use: Use) -> Iterator[None]:
+def blaming(use: Use) -> Iterator[None]:
     title = title_of(use.kind, use.name)
     try:
         yield

@@ -7,6 +7,7 @@ from chargesweep.limits import MAX_CHARGERS, MAX_SENSORS
 from chargesweep.solving.base import Description
 from chargesweep.solving.catalogue import Catalogue
 from chargesweep.sweeps.choosing import parameter_groups
+from chargesweep.sweeps.ranges import FORMS
 
 Schema = dict[str, Any]
 
@@ -20,10 +21,7 @@ def spec_properties(catalogue: Mapping[str, Description]) -> dict[str, Schema]:
         for name, option in algorithm.options.items():
             options.setdefault(name, {})[algorithm.name] = option.json_schema()
     values |= {name: _shared(owners) for name, owners in options.items()}
-    axes = {
-        name: {"type": "array", "items": schema, "minItems": 1, "uniqueItems": True}
-        for name, schema in values.items()
-    }
+    axes = {name: _axis(schema) for name, schema in values.items()}
     entries = [{"type": "string", "enum": list(catalogue)}, *map(_entry, catalogue.values())]
     site = {
         "chargers": _nodes(MAX_CHARGERS),
@@ -36,6 +34,14 @@ def spec_properties(catalogue: Mapping[str, Description]) -> dict[str, Schema]:
         "vary": _closed(axes),
         "site": _closed(site),
     }
+
+
+def _axis(value: Schema) -> Schema:
+    listed = {"type": "array", "items": value, "minItems": 1}
+    if value.get("type") in ("string", "boolean"):
+        return listed
+    # The other keywords apply to arrays alone.
+    return listed | {"type": ["array", "string"], "description": f"A list, or as in {FORMS}"}
 
 
 def _closed(properties: Mapping[str, Schema]) -> Schema:

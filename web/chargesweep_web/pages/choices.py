@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from flask import request
 
-from chargesweep.analysis.axes import axis_of, metric_label
+from chargesweep.analysis.axes import axes_of, metric_label
 from chargesweep.analysis.charts import Axis, Line
 from chargesweep.analysis.selection import NamedResults, select
 from chargesweep.analysis.view import (
@@ -40,15 +40,14 @@ class Choices:
 
     @property
     def axes(self) -> list[Axis]:
-        return [axis_of(name, values) for name, values in self.plan.axes.items()]
+        return axes_of(self.plan, self.view)
 
     @property
     def held(self) -> list[Axis]:
         """The axes of any shown sweep that are neither along x nor across the panels."""
         plans = [sweep.results.plan for sweep in reversed(self.sweeps)]
-        axes = {name: values for plan in plans for name, values in plan.axes.items()}
-        drawn = (self.view.x, self.view.facet)
-        return [axis_of(name, values) for name, values in axes.items() if name not in drawn]
+        axes = {axis.name: axis for plan in plans for axis in axes_of(plan, self.view)}
+        return [axis for name, axis in axes.items() if name in self.view.at]
 
     @property
     def metrics(self) -> dict[str, str]:

@@ -30,6 +30,7 @@ SETTINGS = {
 """The spec's own numbers and switches. Its name, notes and tags are free text."""
 _TEXTS = ("name", "notes", "tags", "worker_tag", "cpu_model", "metrics")
 _NO_METRICS = "none"
+_AXIS_PARTS = ("name", "values", "follows")
 _MOST_ROWS = 300
 
 Problems = dict[str, str]
@@ -52,6 +53,8 @@ class AxisRow:
     key: str
     name: str = ""
     text: str = ""
+    follows: str = ""
+    """The name of an earlier axis with which it moves in step."""
 
 
 @dataclass
@@ -83,8 +86,10 @@ class Draft:
             name, label = own.pop("name"), own.pop("label", "")
             options = {option: typed(value) for option, value in own.items()}
             entries.append(Entry(str(key), name, True, label, options))
+        groups = [[name for name in spec.vary if name in group] for group in spec.together]
+        leaders = {name: first for first, *rest in groups for name in rest}
         axes = [
-            AxisRow(str(key), name, typed_list(values))
+            AxisRow(str(key), name, typed_list(values), leaders.get(name, ""))
             for key, (name, values) in enumerate(spec.vary.items())
         ]
         fixed = {name: typed(value) for name, value in spec.fixed.items()}
@@ -109,7 +114,7 @@ class Draft:
             for key in form.getlist("entry")
         ]
         axes = [
-            AxisRow(key, form.get(f"axis.{key}.name", ""), form.get(f"axis.{key}.values", ""))
+            AxisRow(key, *(form.get(f"axis.{key}.{part}", "") for part in _AXIS_PARTS))
             for key in form.getlist("axis")
         ]
         settings = {name: form.get(name, "").replace("\r\n", "\n") for name in (*SETTINGS, *_TEXTS)}
@@ -137,7 +142,7 @@ class Draft:
     @property
     def groups(self) -> dict[str, Mapping[str, Parameter]]:
         """What can be fixed or varied, given the chosen algorithms."""
-        groups = parameter_groups(self.catalogue)
+        groups = parameter_groups(Catalogue.of(self.catalogue))
         taken = {name for group in groups.values() for name in group}
         options: dict[str, Parameter] = {}
         for entry in self.entries:
@@ -186,6 +191,7 @@ class Draft:
             **texts,
             "tags": [tag.strip() for tag in texts["tags"].split("\n") if tag.strip()],
             "algorithms": algorithms,
+            "together": self._together(),
             "versions": {
                 name: each for name, each in self.versions.items() if name not in unchosen
             },
@@ -202,9 +208,18 @@ class Draft:
         top, _, rest = error.field.partition(".")
         if top == "versions":
             return error.field
+        if top == "together":
+            return next((f"axis.{axis.key}.follows" for axis in self.axes if axis.follows), "vary")
         if top == "vary":
             return next((f"axis.{axis.key}.values" for axis in self.axes if axis.name == rest), top)
         return error.field if top == "fixed" and rest in self.declared else top
+
+    def _together(self) -> list[list[str]]:
+        groups: dict[str, list[str]] = {}
+        for axis in (axis for axis in self.axes if axis.name):
+            groups[axis.name] = groups.get(axis.follows, [])
+            groups[axis.name].append(axis.name)
+        return [group for name, group in groups.items() if group[0] == name and group[1:]]
 
     def _vary(self, problems: Problems) -> dict[str, Any]:
         vary: dict[str, Any] = {}

@@ -89,6 +89,7 @@ def remarks(point: Point) -> str:
         f"{point.unproven:,} unproven" if point.unproven else "",
         f"{point.never:,} never full" if point.never else "",
         "heavy tail" if point.heavy_tail else "",
+        "hit the cap" if point.capped else "",
     ]
     return ", ".join(filter(None, parts))
 
@@ -134,4 +135,5 @@ def _flag(point: Point) -> str:
     if point.centre is None:
         return ""
     lost = point.never or set(point.outcomes) - _HARMLESS
-    return ("?" if point.unproven else "") + ("!" if lost else "") + "‡" * point.heavy_tail
+    doubts = ("?" if point.unproven else "") + ("!" if lost else "")
+    return doubts + "‡" * point.heavy_tail + "§" * point.capped

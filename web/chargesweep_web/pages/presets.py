@@ -1,12 +1,12 @@
 """The ready sweeps."""
 
-import math
 from dataclasses import dataclass
 from functools import cache
 
 from flask import Blueprint, redirect, render_template, url_for
 from werkzeug.wrappers import Response
 
+from chargesweep.sweeps.grid import points_of
 from chargesweep.sweeps.spec import Spec
 from chargesweep.sweeps.spec_files import STARTER, preset, preset_texts
 from chargesweep_web import actions
@@ -26,7 +26,7 @@ class Preset:
 
     @property
     def runs(self) -> int:
-        points = math.prod(map(len, self.spec.vary.values()))
+        points = points_of(self.spec)
         return len(self.spec.algorithms) * points * self.spec.repetitions
 
 

@@ -4,17 +4,15 @@ import csv
 import io
 import re
 from collections.abc import Sequence
-from decimal import Decimal
 
-from chargesweep.errors import InputError, quoted
+from chargesweep.errors import InputError
 from chargesweep.model.parameters import Parameter, Value
 from chargesweep.sweeps.planning import shown_value
+from chargesweep.sweeps.ranges import MAX_RANGE as MAX_RANGE
+from chargesweep.sweeps.ranges import numbers_in
 
-MAX_RANGE = 10_000
 _EMPTY = '""'
 """A blank field means the default, so empty text needs a spelling of its own."""
-_NUMBER = r"[-+]?(?:\d{1,20}(?:\.\d{0,20})?|\.\d{1,20})(?:e[-+]?\d{1,2})?"
-_RANGE = re.compile(rf"({_NUMBER}) to ({_NUMBER})(?: by ({_NUMBER}))?")
 
 
 def typed(value: Value) -> str:
@@ -48,26 +46,7 @@ def values_in(text: str, parameter: Parameter) -> list[Value]:
     elif choices := all_choices(parameter):
         words = [word for word in re.split("[,;]", text) if word.strip()] or list(choices)
     else:
-        words = [word for part in re.split("[,;]", text) for word in _numbers(part)]
+        words = numbers_in(text)
     if not words:
         raise InputError("needs at least one value.")
     return list(map(parameter.parse, words))
-
-
-def _numbers(part: str) -> list[str]:
-    words = part.lower().split()
-    found = _RANGE.fullmatch(" ".join(words))
-    if found is None:
-        if "to" in words:
-            raise InputError(f"{quoted(part.strip())} is no range. Write one as 8 to 24 by 4.")
-        if any(re.match(r"0\d", word) for word in words):
-            raise InputError("has a comma or a space inside a number. Write 1000 or 0.05.")
-        return words
-    # In decimal, so that 0.1 to 0.3 by 0.1 ends at 0.3 and shares its runs with a typed 0.3.
-    start, stop, step = (Decimal(text or 1) for text in found.groups())
-    if step <= 0 or stop < start:
-        raise InputError("a range must rise, in steps above 0, as in 8 to 24 by 4.")
-    count = int((stop - start) / step) + 1
-    if count > MAX_RANGE:
-        raise InputError(f"the range has {count:,} values; the limit is {MAX_RANGE:,}.")
-    return [str(start + index * step) for index in range(count)]

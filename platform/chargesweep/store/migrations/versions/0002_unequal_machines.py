@@ -30,6 +30,7 @@ def upgrade() -> None:
             _with_default("cpu_model", sa.Text(), ""),
             _with_default("told", sa.Text(), ""),
             _with_default("told_at", sa.Double()),
+            _with_default("in_rounds", sa.Boolean(), sa.false()),
         ],
         "lanes": [
             _with_default("doubted", sa.Integer()),

@@ -1,0 +1,31 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from benchmarks.precision import coverage
+from chargesweep.analysis.precision import is_precise
+
+_QUANTILES = stats.norm.ppf(np.linspace(0.001, 0.999, 999))
+
+
+@pytest.mark.parametrize(
+    ("population", "precision"),
+    [
+        (np.round(20 * np.exp(0.15 * _QUANTILES)), 0.02),
+        (np.round(20 * np.exp(0.15 * _QUANTILES)), 0.08),
+        (np.round(20 * np.exp(0.5 * _QUANTILES)), 0.25),
+        (np.array([3] * 9 + [4]), 0.02),  # Its first ten runs are often all equal.
+    ],
+)
+def test_intervals_still_cover_after_stopping(population, precision):
+    share, repetitions = coverage(population, precision, 2_000)
+    needed = (1.96 * np.log(population).std() / np.log1p(precision)) ** 2
+    assert share > 0.93
+    assert needed < repetitions < 2 * needed
+
+
+def test_zeros_infinities_and_too_few_runs():
+    values = np.array([[0.0] * 40, [0.0, 1.0] * 20, [np.inf] + [1.0] * 39, [1.0] * 40, [1.0] * 40])
+    used = np.ones(values.shape, bool)
+    used[-1, 9:] = False
+    assert is_precise(values, used, 0.1, whole=False).tolist() == [True, False, False, True, False]
