@@ -23,6 +23,8 @@ TOPICS = (
     "exact",
     "precision",
     "column_generation",
+    "channels",
+    "goals",
 )
 
 

@@ -1,4 +1,4 @@
-"""What a deadline and an exposure limit cost column-generation, and with --results what it achieves.
+"""What deadlines and exposure limits cost column-generation, and with --results what it achieves.
 
 --results prints the tables of docs/deadline-and-exposure.md.
 """
@@ -44,18 +44,25 @@ def _cpu_ms(instances: list[Instance]) -> float:
 
 
 def results() -> Iterator[str]:
-    yield "| problem | instances | " + " | ".join(f"`{name}`" for name in RIVALS) + " | its bound | best known |"
+    yield (
+        "| problem | instances | "
+        + " | ".join(f"`{name}`" for name in RIVALS)
+        + " | its bound | best known |"
+    )
     yield "|---" * (len(RIVALS) + 4) + "|"
     for objective in ("energy", "weakest"):
         known = [each for each in PROBLEMS["deadline"] if each["objective"] == objective]
         instances = [
-            load(each["file"]).changed(deadline_periods=each["deadline_periods"], objective=objective)
+            load(each["file"]).changed(
+                deadline_periods=each["deadline_periods"], objective=objective
+            )
             for each in known
         ]
         yield _line(f"deadline, `{objective}`", instances, known)
     known = PROBLEMS["exposure"]
     instances = [
-        load(each["file"]).changed(people=each["people"], exposure_limit_w_m2=0.02) for each in known
+        load(each["file"]).changed(people=each["people"], exposure_limit_w_m2=0.02)
+        for each in known
     ]
     yield _line("periods under 0.02 W/m²", instances, known)
     for label, (goal, _) in GOALS.items():

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 from playwright.sync_api import expect
 
@@ -86,3 +88,24 @@ def test_an_error_keeps_what_was_typed_and_points_at_its_field(visit):
     expect(page.get_by_label("Name", exact=True)).to_have_value("Uploaded")
     page.get_by_label("Repetitions", exact=True).fill("7")
     expect(page.locator("#summary")).to_contain_text("1 algorithm × 2 points × 7 repetitions")
+
+
+def test_parameters_appear_when_they_apply_and_a_channel_replaces_them(visit):
+    page = visit.page
+    visit.open("/sweeps/new")
+    page.get_by_text("Fixed parameters").click()
+    material, height = page.get_by_label("Material of"), page.get_by_label("Room's height")
+    expect(material).to_have_count(0)
+    page.get_by_label("Surroundings", exact=True).select_option("floor")
+    material.select_option("metal")
+    expect(height).to_have_count(0)
+    page.get_by_label("Surroundings", exact=True).select_option("")
+    expect(material).to_have_accessible_description(re.compile("would have no effect"))
+    material.select_option("")
+    expect(material).to_have_count(0)
+
+    page.get_by_text("Your own site").click()
+    matrix = file("h.csv", "0.01+0.002j,-0.003j\n0.004,0.01j\n0.008-0.001j,0.002\n")
+    page.get_by_label("Channel: measured").set_input_files(matrix)
+    expect(page.locator("#slot-channel")).to_contain_text("3 sensors by 2 chargers from h.csv")
+    expect(page.get_by_label("Surroundings", exact=True)).to_have_count(0)

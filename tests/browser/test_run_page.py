@@ -3,6 +3,7 @@ import re
 import shlex
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.processes import environment, run, until
@@ -51,3 +52,35 @@ def test_an_unchargeable_run_shows_who_is_out_of_reach(visit):
     expect(visit.page.locator(".moment")).to_contain_text("There is no schedule")
     expect(visit.page.locator("#reason")).to_contain_text(re.compile(r"\(90, 0\)"))
     assert visit.traces("field-map")["out of reach"]["x"] == [90]
+
+
+def test_a_room_shows_its_walls_beams_and_people_and_a_deadline_its_share(visit):
+    site = {
+        "chargers": {"points": [[1, 3], [9, 3]], "azimuth_deg": [0, 180]},
+        "sensors": [[4, 3], [6, 2]],
+        "people": [[5, 5]],
+    }
+    fixed = {"surroundings": "room", "room_x_m": 10, "room_y_m": 6, "antenna": "sector"}
+    fixed |= {"exposure_limit_w_m2": 1e-3, "deadline_periods": 1, "threshold_uw": 0}
+    sweep_id = visit.finished(algorithms=["all-on"], repetitions=1, site=site, fixed=fixed)
+    visit.open(f"/sweeps/{sweep_id}/runs/0")
+    expect(visit.page.locator(".moment")).to_contain_text("100% of the limit")
+    traces = visit.traces("field-map")
+    assert (max(traces["walls"]["x"]), max(traces["walls"]["y"])) == (10, 6)
+    assert traces["people"]["text"] == ["100%"]
+    first, second = np.array(traces["beams"]["x"], float).reshape(2, -1)
+    assert (np.nanmin(first), np.nanmax(second)) == (1, 9)  # They face each other.
+    result = json.loads(visit.download("Download the schedule").path().read_text())
+    shown = float(visit.page.locator("#share").inner_text().strip("%"))
+    assert shown == pytest.approx(100 * result["energy_share"], abs=0.5)
+    assert 0 < result["energy_share"] <= result["upper_bound"] < 1
+
+
+def test_a_channel_without_positions_is_drawn_as_bars(visit):
+    channel = {"real": [[0.01], [0.02]], "imag": [[0], [0]]}
+    spec = {"site": {"channel": channel}, "fixed": {"threshold_uw": 0}}
+    sweep_id = visit.finished(algorithms=["weight-greedy"], repetitions=1, **spec)
+    visit.open(f"/sweeps/{sweep_id}/runs/0")
+    expect(visit.page.locator(".moment")).to_contain_text("Period 1 of 2")
+    # 4 W · 0.01² · 25% · 20 s is half of 4 mJ.
+    assert visit.traces("field-map")["sensors"]["y"] == pytest.approx([50, 100])

@@ -26,9 +26,11 @@ def test_a_printed_preset_is_a_spec_file_that_plans(name, tmp_path):
     assert not name.startswith("figure") or plan.axes["interference"] == ["full", "in-range"]
 
 
-def test_no_scheduler_is_left_out_of_the_comparison():
-    compared = set(preset("all-schedulers").algorithms)
-    assert set(built_in_descriptions()) - compared == {"fast-pick"}
+def test_no_scheduler_is_left_out_of_the_comparisons():
+    """Those for deadlines and for unknown channels are compared where they are meant to serve."""
+    left = set(built_in_descriptions()) - set(preset("all-schedulers").algorithms)
+    assert left == {"fast-pick", "safe-greedy", "all-on", "random-phases"}
+    assert "safe-greedy" in preset("exposure").algorithms
 
 
 def test_an_unknown_preset_gets_a_suggestion():

@@ -149,6 +149,9 @@ def test_uploads_become_a_site(api):
     assert harvester == {"input_dbm": [-20, 10], "efficiency": [0.1, 0.5]}
     spec = {"algorithms": ["random"], "site": {"sensors": sensors, "harvester": harvester}}
     assert api.post(SWEEPS, json=spec).status_code == 201
+    channel = upload("channels", b"sensor,charger,real,imag\ns,c,0.01,-0.02\n").json
+    assert (channel["real"], channel["imag"], channel["sensor_ids"]) == ([[0.01]], [[-0.02]], ["s"])
+    assert api.post(SWEEPS, json=spec | {"site": {"channel": channel}}).status_code == 201
     assert upload("positions", b"1,2\n", scale="nan").json["field"] == "scale"
     assert upload("positions", b"").status_code == 422
     assert upload("positions", b"1" * MAX_BYTES).status_code == 413

@@ -24,6 +24,7 @@ from chargesweep_web.context import database
 blueprint = Blueprint("run_views", __name__)
 _RUN = "/sweeps/<int:sweep_id>/runs/<int:position>"
 _JSON, _CSV = "application/json", "text/csv"
+_MEASURES = ("energy_share", "weakest_share", "upper_bound", "peak_exposure_w_m2")
 _NOT_KEPT = (
     "The run's schedule was verified but not kept. Solve its instance.json, or submit the spec "
     "again with keep_schedules = true."
@@ -111,14 +112,19 @@ def result_file(sweep_id: int, position: int) -> Response:
     if detail.dropped:
         raise ConflictError(_NOT_KEPT)
     run, metrics = detail.run, detail.run.metrics
-    bound = metrics["lower_bound"]
+    bound, cell = metrics["lower_bound"], plan.cell(position)
+    own = [name for name in _MEASURES if metrics.get(name) is not None]
+    if cell.physics.knowledge != "exact":
+        own += [name for name in ("share_full", "looped_periods") if metrics[name] is not None]
     result = Result(
-        plan.cell(position).algorithm.name,
+        cell.algorithm.name,
         run.status,
         detail.schedule,
         lower_bound=None if bound is None else int(bound),
         runtime_s=metrics["runtime_s"],
         reason=run.reason,
+        measures={name: float(metrics[name] or 0) for name in own},
+        objective=f"{cell.physics.objective}_share" if cell.physics.deadline_periods else None,
     )
     return download(json.dumps(result.to_dict()), _JSON, file_name(sweep_id, position, "result"))
 
@@ -127,7 +133,7 @@ def result_file(sweep_id: int, position: int) -> Response:
 def schedule_file(sweep_id: int, position: int) -> Response:
     """A run's schedule for a controller, as `chargesweep solve --schedule-csv` writes it."""
     plan, detail = _load(sweep_id, position)
-    text = schedule_csv(plan.instance(position), _schedule(detail))
+    text = schedule_csv(detail.instance(plan), _schedule(detail))
     return download(text, _CSV, f"sweep-{sweep_id}-run-{position}-schedule.csv")
 
 

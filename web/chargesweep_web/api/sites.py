@@ -1,12 +1,13 @@
 """Reads uploaded files into the parts of a spec's site. Nothing is stored."""
 
-from typing import NotRequired, cast
+from typing import Literal, NotRequired, cast
 
 from flask import Blueprint, request
 from pydantic import Field
 from typing_extensions import TypedDict
 
 from chargesweep.errors import InputError
+from chargesweep.files.channels import parse_channel
 from chargesweep.files.harvesters import parse_harvester
 from chargesweep.files.positions import parse_positions
 from chargesweep.model.nodes import Role
@@ -25,14 +26,41 @@ class HarvesterForm(Query):
     columns: str | None = Field(None, description="Columns, units or curve, as in `from=915MHz`.")
 
 
-class Points(TypedDict):
-    """A value for `site.chargers` or `site.sensors`. Coordinates are in metres."""
+class ChannelForm(Query):
+    columns: str | None = Field(None, description="The variable or sheet, as in `from=H`.")
 
-    points: list[list[float]]
+
+class Points(TypedDict):
+    """A value for `site.chargers`, `site.sensors` or `site.people`. Coordinates are in metres.
+
+    With a channel, `points` may be left out. An angle that is not known is "".
+    """
+
+    points: NotRequired[list[list[float]]]
     ids: NotRequired[list[str]]
     power_w: NotRequired[list[float]]
     capacity_mj: NotRequired[list[float]]
     initial_mj: NotRequired[list[float]]
+    azimuth_deg: NotRequired[list[float | Literal[""]]]
+    tilt_deg: NotRequired[list[float | Literal[""]]]
+    eirp: NotRequired[bool]
+
+
+class Uncertainty(TypedDict):
+    """Of a learnt channel, as `chargesweep learn` writes it."""
+
+    real: list[list[list[float]]]
+    imag: list[list[list[float]]]
+
+
+class ChannelMatrix(TypedDict):
+    """A value for `site.channel`: a row for each sensor, and a column for each charger."""
+
+    real: list[list[float]]
+    imag: list[list[float]]
+    sensor_ids: NotRequired[list[str]]
+    charger_ids: NotRequired[list[str]]
+    uncertainty: NotRequired[Uncertainty]
 
 
 class HarvesterTable(TypedDict):
@@ -53,6 +81,12 @@ def positions(form: PositionForm) -> Points:
 def harvesters(form: HarvesterForm) -> HarvesterTable:
     """Read a harvester's table of input power and efficiency."""
     return cast(HarvesterTable, parse_harvester(*_uploaded(), columns=form.columns).to_dict())
+
+
+@endpoint(blueprint, "POST", "/channels", upload=ChannelForm)
+def channels(form: ChannelForm) -> ChannelMatrix:
+    """Read a measured, ray-traced or learnt channel."""
+    return cast(ChannelMatrix, parse_channel(*_uploaded(), columns=form.columns).to_dict())
 
 
 def _uploaded() -> tuple[bytes, str]:

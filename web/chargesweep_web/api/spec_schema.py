@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from chargesweep.limits import MAX_CHARGERS, MAX_SENSORS
+from chargesweep.limits import MAX_CHARGERS, MAX_PEOPLE, MAX_SENSORS
 from chargesweep.solving.base import Description
 from chargesweep.solving.catalogue import Catalogue
 from chargesweep.sweeps.choosing import parameter_groups
@@ -27,6 +27,8 @@ def spec_properties(catalogue: Mapping[str, Description]) -> dict[str, Schema]:
         "chargers": _nodes(MAX_CHARGERS),
         "sensors": _nodes(MAX_SENSORS),
         "harvester": {"$ref": "#/components/schemas/HarvesterTable"},
+        "channel": {"$ref": "#/components/schemas/ChannelMatrix"},
+        "people": _nodes(MAX_PEOPLE),
     }
     return {
         "algorithms": {"items": {"anyOf": entries}},

@@ -2,13 +2,14 @@
 
 import itertools
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 from werkzeug.datastructures import MultiDict
 
 from chargesweep.errors import InputError
-from chargesweep.model.parameters import Parameter
+from chargesweep.model.parameters import Parameter, applies
 from chargesweep.solving.catalogue import Catalogue
 from chargesweep.sweeps.choosing import parameter_groups
 from chargesweep.sweeps.measuring import MetricDescription
@@ -158,6 +159,35 @@ class Draft:
     def unfixable(self, settled: Mapping[str, str]) -> dict[str, str]:
         """The parameters whose fixed value is switched off in the form, each with the reason."""
         return {**settled, **{axis.name: "it is varied" for axis in self.axes}}
+
+    def fixable(self, settled: Mapping[str, str]) -> dict[str, dict[str, Parameter]]:
+        """``groups``, without the new parameters that would have no effect, unless one is typed."""
+        declared = self.declared
+
+        def wanted(each: Parameter) -> bool:
+            if each.name in self.fixed:
+                return True
+            if each.optional and each.name in settled:
+                return False
+            other = each.when[0] if each.when else None
+            if other is None or other in {axis.name for axis in self.axes}:
+                return True
+            if other in settled:  # Of all that a site gives, only people switch something on.
+                return other == "people"
+            with suppress(InputError):
+                given = (
+                    {other: value_in(self.fixed[other], declared[other])}
+                    if other in self.fixed
+                    else {}
+                )
+                return applies(each.name, declared, given)
+            return False
+
+        groups = {
+            title: {name: each for name, each in group.items() if wanted(each)}
+            for title, group in self.groups.items()
+        }
+        return {title: group for title, group in groups.items() if group}
 
     def table(self, settled: Mapping[str, str]) -> tuple[dict[str, Any], Problems]:
         """The spec without its site. A value that cannot be read stays in it as text."""

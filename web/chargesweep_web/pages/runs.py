@@ -26,7 +26,12 @@ from chargesweep_web.pages.paging import Paged, Pager, asked
 blueprint = Blueprint("runs", __name__, url_prefix="/sweeps/<int:sweep_id>/runs")
 _PAGE_SIZE, _POINTS_OFFERED = 50, 500
 _COLUMNS = ("periods", "lower_bound", "runtime_s", "charging_time_s", "radiated_j")
-_HEADINGS = {"lower_bound": "Lower bound", "runtime_s": "Runtime"}
+_BY_DEADLINE = {
+    "energy_share": "Mean share",
+    "weakest_share": "Least share",
+    "upper_bound": "Upper bound",
+}
+_HEADINGS = {"lower_bound": "Lower bound", "runtime_s": "Runtime", **_BY_DEADLINE}
 
 
 class Listing(Paged):
@@ -47,6 +52,9 @@ def index(sweep_id: int) -> str:
     runs, total = page_of_runs(database(), sweep_id, wanted, *order, offset, _PAGE_SIZE)
     points = {*range(min(plan.points, _POINTS_OFFERED)), query.point or 0}
     errors = sets_errors(plan.base, plan.axes)
+    usual = {*_COLUMNS, query.sort, plan.main_metric}
+    if plan.sets("deadline_periods"):
+        usual = usual - {"lower_bound", "charging_time_s"} | {*_BY_DEADLINE, query.sort}
     return render_template(
         "sweep/runs.html",
         sweep=sweep,
@@ -60,7 +68,7 @@ def index(sweep_id: int) -> str:
         columns={
             name: _HEADINGS.get(name, metric_label(metric))
             for name, metric in plan.metrics.items()
-            if name in (*_COLUMNS, query.sort) or metric.version or (metric.needs_errors and errors)
+            if name in usual or metric.version or (metric.needs_errors and errors)
         },
     )
 
