@@ -13,3 +13,7 @@ MAX_PROBED_CHARGERS = 128
 MAX_PROBES = 20_000
 MAX_UNCERTAINTIES = 10_000_000
 """In a learnt channel: sensors × chargers²."""
+MAX_ARCHIVE_BYTES = 2_000_000_000
+MAX_UNPACKED_BYTES = 20_000_000_000
+MAX_LINE_BYTES = 50_000_000
+"""In an archive: its spec, its plan, or one run with its schedule."""

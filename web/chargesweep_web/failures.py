@@ -11,10 +11,6 @@ from chargesweep.limits import MAX_BYTES
 from chargesweep.store.outages import UnwritableError
 
 _STATUSES = {NotFoundError: 404, ConflictError: 409, InputError: 422, ChargesweepError: 503}
-_MESSAGES = {
-    413: f"The request is larger than {MAX_BYTES // 10**6} MB, which is the limit.",
-    500: "The server met an error of its own. Its log has the details.",
-}
 _log = logging.getLogger(__name__)
 
 
@@ -41,7 +37,11 @@ def _explained(error: ChargesweepError) -> Response:
 
 def _refused(error: HTTPException) -> Response:
     status = error.code or 500
-    message = _MESSAGES.get(status, error.description or error.name)
+    limit_mb = (request.max_content_length or MAX_BYTES) // 10**6
+    message = {
+        413: f"The request is larger than {limit_mb:,} MB, which is the limit.",
+        500: "The server met an error of its own. Its log has the details.",
+    }.get(status, error.description or error.name)
     if isinstance(error, CSRFError):
         status = 403
         message = f"{message} Reload the page and try again; a program should send an API token."

@@ -83,6 +83,10 @@ def context_notes(selection: Selection) -> Iterator[Note]:
         yield from waiting_runs(selection)
     for layer in selection.layers[1:]:
         yield from _overlaid(layer, selection)
+    for sweep in (layer.sweep for layer in selection.layers if len(selection.layers) > 1):
+        if sweep.results.imported:
+            text = f"Sweep {sweep.id} was imported: its results were not computed here."
+            yield Note(text=text, warning=True)
 
 
 def _beliefs(metric: str) -> Iterator[Note]:

@@ -38,16 +38,28 @@ def _view_options(command: Callable[..., None]) -> Callable[..., None]:
     metavar="AXIS=VALUE",
     help="Hold another axis at one of its values. Default: its first.",
 )
+@click.option(
+    "--schedules/--no-schedules",
+    default=None,
+    help="Whether a .zip holds the schedules, without which it cannot be verified. Default: yes.",
+)
 def export_command(
-    sweep_id: int, file: Path, format: str | None, at: tuple[str, ...], **options: Any
+    sweep_id: int,
+    file: Path,
+    format: str | None,
+    at: tuple[str, ...],
+    schedules: bool | None,
+    **options: Any,
 ) -> None:
     """Write a sweep's runs, curves, figure, table or spec to FILE, or with - to standard output.
 
     The ending picks the format. A .csv or .parquet holds the runs, unless its name has the word
     curves or comparison. A .tex holds the figure, unless its name has the word table.
+    A .zip is an archive of the whole sweep, for `import` and `verify`. A .html is a report.
     """
     format, piped = format or format_of(file), str(file) == "-"
     view = {name: value for name, value in options.items() if value} | {"at": _held(at)}
+    view |= {"schedules": schedules}
     if not piped:
         check_writable(file)
     with connected() as (client, _):

@@ -130,9 +130,13 @@ def _submitted(sweep: Sweep) -> str:
     return f"{datetime.fromtimestamp(sweep['created_at']):%Y-%m-%d %H:%M}"
 
 
+def _mark(sweep: Sweep) -> str:
+    return " (imported)" if sweep.get("imported") else ""
+
+
 def _row(sweep: Sweep) -> list[str]:
     counts = map(str, (sweep["done"], sweep["runs"]["total"], sweep["runs"]["failed"]))
-    names = (sweep["owner"], _submitted(sweep), sweep["name"])
+    names = (sweep["owner"], _submitted(sweep), sweep["name"] + _mark(sweep))
     return [str(sweep["id"]), sweep["status"], *counts, *names]
 
 
@@ -150,5 +154,5 @@ def _described(sweep: Sweep) -> str:
         "submitted": f"{_submitted(sweep)} by {sweep['owner']}",
         "tags": ", ".join(sweep["tags"]),
     }
-    header = (f"Sweep {sweep['id']}", sweep["name"])
+    header = (f"Sweep {sweep['id']}", sweep["name"] + _mark(sweep))
     return table(header, [fact for fact in facts.items() if fact[1]])

@@ -1,10 +1,12 @@
 """``chargesweep verify``."""
 
 import math
+import zipfile
 from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from chargesweep.cli.instance_options import FILE, Given, instance_options
 from chargesweep.cli.options import declared_options
@@ -18,7 +20,7 @@ _EXCESSES_SHOWN = 200
 
 
 @click.command("verify")
-@click.argument("files", metavar="[INSTANCE] RESULT", type=FILE, nargs=-1, required=True)
+@click.argument("files", metavar="[INSTANCE] RESULT | ARCHIVE", type=FILE, nargs=-1, required=True)
 @instance_options
 @declared_options(Errors)
 def verify_command(files: tuple[Path, ...], **arguments: Any) -> None:
@@ -29,7 +31,19 @@ def verify_command(files: tuple[Path, ...], **arguments: Any) -> None:
 
     The errors are standard deviations. With one of them, the schedule is also replayed on
     perturbed deployments; that is reported, and does not change the exit status.
+
+    Given one archive, as in `verify study.zip`, it replays every schedule in it, compares the
+    metrics, and lists what it could not check.
     """
+    if len(files) == 1 and _is_archive(files[0]):
+        context = click.get_current_context()
+        for name in arguments.keys() - {"plugins"}:
+            if context.get_parameter_source(name) == ParameterSource.COMMANDLINE:
+                raise InputError("An archive brings its own instances. Give only it and --plugin.")
+        from chargesweep.cli.archives import verify_archive
+
+        verify_archive(files[0], arguments["plugins"])
+        return
     if len(files) > 2:
         raise InputError(f"got {len(files)} files. Name an INSTANCE and a RESULT.")
     arguments["whole"] = files[0] if files[1:] else None
@@ -43,6 +57,10 @@ def verify_command(files: tuple[Path, ...], **arguments: Any) -> None:
         click.echo(_robustness(robustness, errors))
     if faults := verdict.faults:
         raise ChargesweepError(f"the schedule {', and '.join(faults)}.")
+
+
+def _is_archive(file: Path) -> bool:
+    return file.suffix.lower() == ".zip" or (file.is_file() and zipfile.is_zipfile(file))
 
 
 def _charges(verdict: Verdict, instance: Instance) -> list[str]:

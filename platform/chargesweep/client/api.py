@@ -12,7 +12,7 @@ from typing import Any, Self, TypedDict, cast
 
 from chargesweep.analysis.view import AT, QUERY_PARAMETERS
 from chargesweep.client.progress_bar import ProgressBar
-from chargesweep.client.saving import save
+from chargesweep.client.saving import opened_archive, save
 from chargesweep.client.transport import Transport
 from chargesweep.errors import ChargesweepError, InputError, UnavailableError, quoted, unknown
 from chargesweep.services.local.home import Home
@@ -20,8 +20,9 @@ from chargesweep.services.settings import load_settings
 from chargesweep.sweeps.spec import Spec
 from chargesweep.sweeps.spec_files import load_spec
 
-WHOLE_SWEEP_FORMATS = ("runs.csv", "runs.parquet", "spec.toml")
+WHOLE_SWEEP_FORMATS = ("runs.csv", "runs.parquet", "spec.toml", "archive.zip")
 """The exports that no view changes."""
+REPORT = "report.html"
 _POLL_TIMEOUT_S = 10
 _BLOCKED_AFTER_S = 2
 """A worker that restarts leaves a sweep blocked for a moment, which is no news."""
@@ -49,6 +50,7 @@ class Sweep(TypedDict):
     blocked: str
     starts_in_s: float | None
     remarks: list[str]
+    imported: bool
 
 
 SpecSource = str | Path | Mapping[str, Any] | Spec
@@ -210,14 +212,21 @@ class Client:
     def export(
         self, sweep: SweepId, file: str | Path, format: str | None = None, **view: Any
     ) -> Path:
-        """Write one of ``formats()``, by default the one that the file's name suggests."""
+        """Write one of ``formats()``, by default the one that the file's name suggests.
+
+        An archive (.zip) takes ``schedules=False``, which leaves them out.
+        """
         path = Path(file).expanduser()
         save(self.download(sweep, format or format_of(path), **view), path)
         return path
 
     def download(self, sweep: SweepId, format: str, **view: Any) -> Iterator[bytes]:
         """The content of one of ``formats()``, as it arrives."""
-        query = _query(view)
+        schedules, query = view.pop("schedules", None), _query(view)
+        if schedules is not None and format != "archive.zip":
+            raise InputError(f"has no effect on {format}. It is for a .zip.", "schedules")
+        if format == REPORT:
+            return self._transport.chunks(f"{_path(sweep)}/{REPORT}", query)
         if format not in WHOLE_SWEEP_FORMATS:
             if format not in formats():
                 raise unknown("format", format, formats())
@@ -228,7 +237,13 @@ class Client:
                 "export curves.csv.",
                 next(iter(query)),
             )
-        return self._transport.chunks(f"{_path(sweep)}/{format}", {})
+        return self._transport.chunks(f"{_path(sweep)}/{format}", {"schedules": schedules})
+
+    def import_archive(self, file: str | Path) -> Sweep:
+        """Store what ``export`` wrote to a .zip as a new sweep, which is marked as imported."""
+        path = Path(file).expanduser()
+        with opened_archive(path) as content:
+            return cast(Sweep, self._transport.upload("sweeps/import", path.name, content))
 
     def edit(self, sweep: SweepId, **changes: Any) -> Sweep:
         """Change its name, notes, tags or priority."""
@@ -290,7 +305,7 @@ class Client:
 def formats() -> list[str]:
     from chargesweep.figures.exports import EXPORTS
 
-    return [*WHOLE_SWEEP_FORMATS, *EXPORTS]
+    return [*WHOLE_SWEEP_FORMATS, *EXPORTS, REPORT]
 
 
 def format_of(file: Path) -> str:

@@ -1,11 +1,13 @@
-"""Writes a download to a file, whole or not at all."""
+"""Writes a download to a file, whole or not at all, and opens an archive to be read."""
 
 import os
 import secrets
 from collections.abc import Iterable
 from pathlib import Path
+from typing import IO
 
 from chargesweep.errors import InputError
+from chargesweep.limits import MAX_ARCHIVE_BYTES
 
 
 def check_writable(path: Path) -> None:
@@ -38,6 +40,22 @@ def save(chunks: Iterable[bytes], path: Path) -> None:
     finally:
         if not direct:
             draft.unlink(missing_ok=True)
+
+
+def opened_archive(path: Path) -> IO[bytes]:
+    try:
+        if path.is_dir():
+            raise InputError(f"{path}: is a folder. Name the .zip file, or zip the folder.")
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: is a pipe or a device. Save the archive as a file first.")
+        if (size := path.stat().st_size) > MAX_ARCHIVE_BYTES:
+            raise InputError(
+                f"{path}: has {size / 1e9:,.1f} GB; the limit is {MAX_ARCHIVE_BYTES // 10**9} GB. "
+                "Export the sweep with --no-schedules."
+            )
+        return path.open("rb")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
 
 
 def _unwritable(path: Path, error: OSError) -> InputError:

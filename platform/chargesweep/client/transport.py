@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import IO, Any
 
 import httpx
 
@@ -20,7 +20,7 @@ from chargesweep.errors import (
 )
 from chargesweep.limits import MAX_BYTES
 
-_TIMEOUT_S = 120
+_TIMEOUT_S, _UPLOAD_TIMEOUT_S = 120, 3600
 _INPUT_ERRORS = {404: NotFoundError, 409: ConflictError}
 
 
@@ -61,11 +61,13 @@ class Transport:
         timeout_s: float = _TIMEOUT_S,
     ) -> Any:
         with self._answer(method, path, query, body, timeout_s) as response:
-            content = response.read()
-        try:
-            return None if response.status_code == 204 else json.loads(content)
-        except ValueError:
-            raise self._foreign(response) from None
+            return self._parsed(response)
+
+    def upload(self, path: str, name: str, file: IO[bytes]) -> Any:
+        """Streamed from the disk."""
+        files = {"file": (name.encode(errors="replace").decode(), file)}
+        with self._answer("POST", path, None, None, _UPLOAD_TIMEOUT_S, files) as response:
+            return self._parsed(response)
 
     def chunks(self, path: str, query: Mapping[str, Any]) -> Iterator[bytes]:
         with self._answer("GET", path, query, None, _TIMEOUT_S) as response:
@@ -87,6 +89,7 @@ class Transport:
         query: Mapping[str, Any] | None,
         body: Mapping[str, Any] | None,
         timeout_s: float,
+        files: Mapping[str, tuple[str, IO[bytes]]] | None = None,
     ) -> Iterator[httpx.Response]:
         try:
             with self._http.stream(
@@ -94,6 +97,7 @@ class Transport:
                 path,
                 params={key: value for key, value in (query or {}).items() if value is not None},
                 content=None if body is None else _encoded(body),
+                files=files,
                 headers={} if body is None else {"Content-Type": "application/json"},
                 timeout=httpx.Timeout(timeout_s, connect=10),
             ) as response:
@@ -114,6 +118,13 @@ class Transport:
                 f"The server at {self.url} does not answer: {cause}. Check that it is running."
             ) from None
 
+    def _parsed(self, response: httpx.Response) -> Any:
+        content = response.read()
+        try:
+            return None if response.status_code == 204 else json.loads(content)
+        except ValueError:
+            raise self._foreign(response) from None
+
     def _error(self, response: httpx.Response) -> ChargesweepError:
         status = response.status_code
         with suppress(ValueError, KeyError, TypeError):
@@ -121,6 +132,11 @@ class Transport:
             if status < 500:
                 return _INPUT_ERRORS.get(status, InputError)(message, field)
             return UnavailableError(message) if status == 503 else ChargesweepError(message)
+        if status == 413:
+            return InputError(
+                f"The proxy at {self.url} refuses a request of this size. Ask its admin to raise "
+                "the limit (client_max_body_size in nginx)."
+            )
         if status in (502, 503, 504):
             return UnavailableError(f"The server at {self.url} is down: its proxy says {status}.")
         return self._foreign(response)

@@ -63,7 +63,9 @@ def runs_parquet(plan: Plan, runs: Iterable[Run]) -> Iterator[bytes]:
 
 def run_row(plan: Plan, run: Run) -> dict[str, Any]:
     """For strict JSON: the time is ISO 8601 text, and "never" is the text "Infinity"."""
-    row = {name: cell for name, (cell,) in zip(run_columns(plan), _of(plan, [run]), strict=True)}
+    row = {
+        name: cell for name, (cell,) in zip(run_columns(plan), columns_of(plan, [run]), strict=True)
+    }
     row |= {name: "Infinity" for name in plan.metrics if row[name] == math.inf}
     row["status"] = run.status.value
     return row | {"finished_at": row["finished_at"] and iso_time(row["finished_at"])}
@@ -72,10 +74,10 @@ def run_row(plan: Plan, run: Run) -> dict[str, Any]:
 def _batches(plan: Plan, runs: Iterable[Run], size: int) -> Iterator[list[Sequence[Any]]]:
     remaining = iter(runs)
     while batch := list(islice(remaining, size)):
-        yield _of(plan, batch)
+        yield columns_of(plan, batch)
 
 
-def _of(plan: Plan, runs: list[Run]) -> list[Sequence[Any]]:
+def columns_of(plan: Plan, runs: list[Run]) -> list[Sequence[Any]]:
     """The runs' columns. Working by column keeps Python's share of each row small."""
     given: dict[str, Sequence[Any]] = dict(zip(Run._fields, zip(*runs, strict=True), strict=True))
     given |= dict(zip(METRICS, zip(*given["values"], strict=True), strict=True))

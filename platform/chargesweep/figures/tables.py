@@ -63,7 +63,7 @@ def _csv_lines(columns: Sequence[Sequence[Any]], kinds: Iterable[Kind]) -> bytes
     return "\r\n".join([*map(",".join, zip(*written, strict=True)), ""]).encode()
 
 
-class _Outbox(io.RawIOBase):
+class Outbox(io.RawIOBase):
     """A file that holds only what was written since it was last emptied."""
 
     def __init__(self) -> None:
@@ -94,7 +94,7 @@ def parquet_chunks(kinds: Mapping[str, Kind], batches: Batches) -> Iterator[byte
         "time": DataType.timestamp("ms", tz="UTC"),
     }
     schema = Schema([Field(name, types[kind]) for name, kind in kinds.items()])
-    outbox: Any = _Outbox()
+    outbox: Any = Outbox()
     inbox: SimpleQueue[RecordBatch | None] = SimpleQueue()
     waiting, failed = Semaphore(0), Event()
 

@@ -128,11 +128,7 @@ def read_schedule(path: FilePath) -> Schedule:
         result = parse_document(read_bytes(path), str(path))
         if "schedule" not in result:
             raise InputError('has no "schedule". Is it a result, as `solve --json` writes it?')
-        steps = _list(result["schedule"], "schedule", 'steps such as {"phases": [0, null]}')
-        read = [_step(step, f"schedule.{index}") for index, step in enumerate(steps)]
-        levels = [levels or [1.0] * len(phases) for phases, _, levels in read]
-        given = levels if any(step[2] for step in read) else None
-        schedule = Schedule([step[0] for step in read], [step[1] for step in read], given)
+        schedule = schedule_from(result["schedule"])
         stated = result.get("periods")
         if stated is not None and _number(stated, "periods") != schedule.periods:
             raise InputError(
@@ -141,6 +137,15 @@ def read_schedule(path: FilePath) -> Schedule:
                 "periods",
             )
         return schedule
+
+
+def schedule_from(value: object) -> Schedule:
+    """The inverse of ``Schedule.to_list``."""
+    steps = _list(value, "schedule", 'steps such as {"phases": [0, null]}')
+    read = [_step(step, f"schedule.{index}") for index, step in enumerate(steps)]
+    levels = [levels or [1.0] * len(phases) for phases, _, levels in read]
+    given = levels if any(step[2] for step in read) else None
+    return Schedule([step[0] for step in read], [step[1] for step in read], given)
 
 
 def _step(value: object, field: str) -> tuple[list[float], float, list[float] | None]:

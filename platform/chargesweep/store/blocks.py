@@ -67,9 +67,8 @@ def load_results(database: Database, sweep_id: int, metrics: Iterable[str] = MET
     status, worker = cubes.pop("status"), cubes.pop("worker_id")
     if sweep.state == "cancelled":
         status[status == CODES[Status.QUEUED]] = CODES[Status.CANCELLED]
-    return Results(
-        plan, status, {name: cubes[key] for name, key in keys.items()}, worker, cpu_models
-    )
+    named = {name: cubes[key] for name, key in keys.items()}
+    return Results(plan, status, named, worker, cpu_models, sweep.imported_at is not None)
 
 
 def pack(database: Database) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.dialects.postgresql import ARRAY
 
 from chargesweep.store.database import on_postgresql
@@ -24,6 +25,12 @@ def insert(connection: sa.Connection, table: sa.Table, columns: Columns, **same:
         marks = ", ".join("?" * (len(same) + len(columns)))
         rows = [(*same.values(), *row) for row in zip(*columns.values(), strict=True)]
         connection.exec_driver_sql(f"INSERT INTO {table.name} ({names}) VALUES ({marks})", rows)
+
+
+def insert_once(connection: sa.Connection, table: sa.Table, **row: Any) -> None:
+    """Insert one row, unless it would repeat a unique value."""
+    new = postgresql.insert(table) if on_postgresql(connection) else sqlite.insert(table)
+    connection.execute(new.values(row).on_conflict_do_nothing())
 
 
 def update(

@@ -1,7 +1,7 @@
 """What an owner can do to a sweep. The caller checks who may."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import sqlalchemy as sa
@@ -10,7 +10,7 @@ from chargesweep.errors import ConflictError
 from chargesweep.model.result import CODES, STATUSES, Status
 from chargesweep.store import bulk
 from chargesweep.store.blocks import unpack_from
-from chargesweep.store.database import Database
+from chargesweep.store.database import Database, Now
 from chargesweep.store.lanes import OPEN_RUNS, move
 from chargesweep.store.plans import is_sweep, no_sweep, plan_in
 from chargesweep.store.submission import require
@@ -18,6 +18,7 @@ from chargesweep.store.tables import (
     POSITIONS,
     batches,
     blocks,
+    has_status,
     lanes,
     results,
     runs,
@@ -27,6 +28,7 @@ from chargesweep.store.tables import (
 )
 
 _CHUNK = 5_000
+_IMPORT_PATIENCE_S = 600
 _AT_A_LIMIT = [CODES[Status.TIMEOUT], CODES[Status.OUT_OF_MEMORY]]
 
 
@@ -42,6 +44,8 @@ def cancel(database: Database, sweep_id: int) -> None:
 
 def resume(database: Database, sweep_id: int) -> None:
     """Go on with a paused or a cancelled sweep. Then wake the workers."""
+    to_compute = sa.select(runs.c.id).where(has_status(Status.QUEUED), runs.c.kept_id.is_(None))
+    _refuse_imported(database, sweep_id, lambda: to_compute.where(runs_of(sweep_id)).exists())
     _set(database, sweep_id, state="active", told="", told_at=0)
 
 
@@ -68,6 +72,7 @@ def retry(
 
     Runs that met a limit are taken on request. What is stored for them is then never reused.
     """
+    _refuse_imported(database, sweep_id)
     asked = {Status.FAILED: True, Status.TIMEOUT: timeouts, Status.OUT_OF_MEMORY: out_of_memory}
     codes = [CODES[status] for status, wanted in asked.items() if wanted]
     count, start = 0, 0
@@ -108,7 +113,9 @@ def delete(database: Database, sweep_id: int) -> None:
 
 def purge(database: Database) -> bool:
     """Clear away one chunk of a deleted sweep, keeping shared results. False if there is none."""
-    deleted = sa.select(sweeps.c.id).where(sweeps.c.state == "deleted").limit(1)
+    renewed = sa.func.coalesce(sweeps.c.imported_at, 0) > Now() - _IMPORT_PATIENCE_S
+    arriving = renewed & (sweeps.c.expanded == 0)  # See imports.py.
+    deleted = sa.select(sweeps.c.id).where(sweeps.c.state == "deleted", ~arriving).limit(1)
     with database.read() as connection:
         if connection.scalar(deleted) is None:
             return False
@@ -124,6 +131,7 @@ def purge(database: Database) -> bool:
 
 def _purge_chunk(connection: sa.Connection, sweep_id: int) -> None:
     its_lanes = sa.select(lanes.c.id).where(lanes.c.sweep_id == sweep_id)
+    connection.execute(sweeps.update().where(sweeps.c.id == sweep_id).values(imported_at=None))
     connection.execute(batches.delete().where(batches.c.lane_id.in_(its_lanes)))
     chunk = sa.select(runs.c.id, runs.c.key).where(runs_of(sweep_id)).order_by(runs.c.id)
     rows = connection.execute(chunk.limit(_CHUNK)).all()
@@ -143,6 +151,19 @@ def _purge_chunk(connection: sa.Connection, sweep_id: int) -> None:
         for table in (blocks, lanes, specs):
             connection.execute(table.delete().where(table.c.sweep_id == sweep_id))
         connection.execute(sweeps.delete().where(sweeps.c.id == sweep_id))
+
+
+def _refuse_imported(
+    database: Database, sweep_id: int, only_if: Callable[[], sa.ColumnElement[bool]] = sa.true
+) -> None:
+    """Runs from here would mix with those from elsewhere, under one mark."""
+    imported = sa.select(sweeps.c.imported_at).where(is_sweep(sweep_id))
+    with database.read() as connection:
+        if connection.scalar(imported) and connection.scalar(sa.select(only_if())):
+            raise ConflictError(
+                f"Sweep {sweep_id} was imported, so its runs stay as they came. To compute them "
+                f"here, extend it, or submit its spec (`chargesweep export {sweep_id} spec.toml`)."
+            )
 
 
 def _stop(database: Database, sweep_id: int, state: str) -> None:

@@ -15,6 +15,8 @@ from chargesweep.sweeps.offers import Offer
 
 LOCAL_QUEUE = "chargesweep.local-"
 """How the queue of a worker that local mode has started begins."""
+IMPORTED_QUEUE = "imported-"
+"""And that of a row which only names the machine of imported results."""
 _SHOWN_FOR_S = 24 * 3600
 _REMEMBERED_WORKERS = 5_000
 _MOST_WAKE_UPS = 4
@@ -145,7 +147,7 @@ def past_offers(connection: sa.Connection) -> list[Offer]:
 
     Local mode's do not count: there, a plug-in is its file as it is now.
     """
-    team = ~workers.c.queue.startswith(LOCAL_QUEUE)
+    team = ~workers.c.queue.startswith(LOCAL_QUEUE) & ~workers.c.queue.startswith(IMPORTED_QUEUE)
     recent = sa.select(workers.c.seen_at, workers.c.offer).where(team).order_by(workers.c.id.desc())
     seen = recent.limit(_REMEMBERED_WORKERS).subquery()
     each = sa.select(seen.c.offer).group_by(seen.c.offer).order_by(sa.func.max(seen.c.seen_at))

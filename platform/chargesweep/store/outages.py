@@ -23,6 +23,16 @@ class ReadOnlyError(UnwritableError):
         )
 
 
+class NoTemporarySpaceError(UnwritableError):
+    state = "disk-full"
+
+    def __init__(self, cause: OSError) -> None:
+        super().__init__(
+            f"The server cannot write a temporary file: {cause.strerror}. An admin can make room, "
+            "or set TMPDIR to another folder."
+        )
+
+
 class DiskFullError(UnwritableError):
     state = "disk-full"
 

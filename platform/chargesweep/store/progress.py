@@ -45,6 +45,8 @@ class SweepSummary:
     """If the wait will end by itself, about when."""
     remarks: list[str] = field(default_factory=list)
     """What else has held the sweep up."""
+    imported: bool = False
+    """It came from an archive, so this server has neither computed nor verified its results."""
 
 
 @dataclass(frozen=True)
@@ -174,6 +176,7 @@ def _summary(row: sa.Row[Any], its_lanes: list[sa.Row[Any]], scene: Scene) -> Sw
         blocked=blocked,
         starts_in_s=starts_in_s,
         remarks=remarks_on(its_lanes) if waiting else [],
+        imported=row.imported_at is not None,
     )
 
 

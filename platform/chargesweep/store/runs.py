@@ -17,12 +17,12 @@ from chargesweep.store.plans import is_sweep, load_plan, no_sweep, plan_in
 from chargesweep.store.tables import POSITIONS, results, run_id, runs, runs_of, sweeps, workers
 from chargesweep.sweeps.metrics import METRICS
 from chargesweep.sweeps.offers import Offer
-from chargesweep.sweeps.outcomes import NOT_KEPT, TRACEBACK, Run
+from chargesweep.sweeps.outcomes import NOT_KEPT, TRACEBACK, Record, Run
 from chargesweep.sweeps.plan import Plan
 from chargesweep.sweeps.worlds import unpacked
 
 SORT_KEYS = ("position", "repetition", "point", "algorithm", "status", *METRICS)
-_CHUNK = 2_000
+_CHUNK, _CHUNK_WITH_SCHEDULES = 2_000, 250
 _DETAILS = (
     results.c.origin,
     results.c.finished_at,
@@ -73,11 +73,34 @@ class RunDetail:
 def all_runs(database: Database, sweep_id: int) -> Iterator[Run]:
     """In order of position, in short transactions and constant memory."""
     plan = load_plan(database, sweep_id)
-    end = max(plan.stops) * plan.cells if plan.stops else plan.total
-    for start in range(0, end, _CHUNK):
+    for start in range(0, plan.end, _CHUNK):
         with database.read() as connection:
-            chunk = _between(connection, sweep_id, plan, start, min(start + _CHUNK, end))
+            chunk = _between(connection, sweep_id, plan, start, min(start + _CHUNK, plan.end))
         yield from chunk
+
+
+def all_records(database: Database, sweep_id: int, plan: Plan) -> Iterator[Record]:
+    """As ``all_runs``, with the schedules and instances if this plan keeps them."""
+    stored = sa.select(runs.c.id, results.c.schedule, results.c.instance).join_from(runs, results)
+    for start in range(0, plan.end, _CHUNK_WITH_SCHEDULES):
+        stop = min(start + _CHUNK_WITH_SCHEDULES, plan.end)
+        with database.read() as connection:
+            chunk = _between(connection, sweep_id, plan, start, stop)
+            its = stored.where(runs_of(sweep_id, start, stop))
+            rows = connection.execute(its).all() if plan.keep_schedules else []
+        kept = {id % POSITIONS: rest for id, *rest in rows}
+        for run in chunk:  # One may have ended between the two queries.
+            yield Record(run, *kept.get(run.position, ())) if run.finished_at else Record(run)
+
+
+def machines_of(database: Database, sweep_id: int) -> list[sa.Row[Any]]:
+    """Each CPU model and set of versions that computed any of the runs, with their number."""
+    names = ("cpu_model", "package_version", "numpy_version", "numba_version", "highs_version")
+    facts = [workers.c[name] for name in names]
+    each = sa.select(*facts, sa.func.count().label("runs")).where(runs_of(sweep_id))
+    each = each.select_from(runs.join(results).join(workers, _BY_WORKER))
+    with database.read() as connection:
+        return list(connection.execute(each.group_by(*facts).order_by(*facts)))
 
 
 def page_of_runs(

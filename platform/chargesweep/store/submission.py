@@ -28,39 +28,46 @@ def submit(database: Database, spec: Spec, plan: Plan, owner_id: int) -> int:
 
         first_round = next_look(0, plan.repetitions) * plan.cells
     with database.write() as connection:
-        sweep_id: int = connection.execute(
-            sweeps.insert()
-            .values(
-                owner_id=owner_id,
-                name=spec.name,
-                notes=spec.notes,
-                tags="\n".join(dict.fromkeys(spec.tags)),
-                state="active",
-                priority=spec.priority,
-                total=first_round,
-                in_rounds=first_round < plan.total,
-                points=plan.points,
-                reuse=plan.reuse,
-                created_at=Now(),
-                **{column.name: getattr(plan, column.name) for column in NEEDS},
-            )
-            .returning(sweeps.c.id)
-        ).scalar_one()
-        texts = {"spec": json.dumps(spec.to_dict()), "plan": plan.to_json()}
-        connection.execute(specs.insert().values(sweep_id=sweep_id, **texts))
-        each = plan.repetitions * plan.points
-        for algorithm in plan.algorithms:
-            connection.execute(
-                lanes.insert().values(
-                    sweep_id=sweep_id,
-                    label=algorithm.label,
-                    scheduler=algorithm.name,
-                    **code_for(plan, algorithm),
-                    total=each,
-                    queued=each,
-                )
-            )
+        rounds = {"total": first_round, "in_rounds": first_round < plan.total}
+        sweep_id = add_sweep(connection, spec, plan, owner_id, state="active", **rounds)
         _add_chunk(connection, sweep_id, plan, 0, first_round)
+    return sweep_id
+
+
+def add_sweep(
+    connection: sa.Connection, spec: Spec, plan: Plan, owner_id: int, **columns: object
+) -> int:
+    """The sweep with its spec and its lanes, but none of its runs yet."""
+    needs = {column.name: getattr(plan, column.name) for column in NEEDS}
+    sweep_id: int = connection.execute(
+        sweeps.insert()
+        .values(
+            owner_id=owner_id,
+            name=spec.name,
+            notes=spec.notes,
+            tags="\n".join(dict.fromkeys(spec.tags)),
+            priority=spec.priority,
+            points=plan.points,
+            reuse=plan.reuse,
+            created_at=Now(),
+            **needs | columns,
+        )
+        .returning(sweeps.c.id)
+    ).scalar_one()
+    texts = {"spec": json.dumps(spec.to_dict()), "plan": plan.to_json()}
+    connection.execute(specs.insert().values(sweep_id=sweep_id, **texts))
+    each = sum(plan.stops) or plan.repetitions * plan.points
+    for algorithm in plan.algorithms:
+        connection.execute(
+            lanes.insert().values(
+                sweep_id=sweep_id,
+                label=algorithm.label,
+                scheduler=algorithm.name,
+                **code_for(plan, algorithm),
+                total=each,
+                queued=each,
+            )
+        )
     return sweep_id
 
 

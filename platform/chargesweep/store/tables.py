@@ -116,6 +116,7 @@ sweeps = sa.Table(
     _text("told"),  # What its owner has last been told: see news.py.
     _counter("told_at", sa.Double),
     _column("in_rounds", sa.Boolean, server_default=sa.false()),  # More may come: see rounds.py.
+    sa.Column("imported_at", sa.Double),  # See imports.py.
     sa.CheckConstraint("state IN ('active', 'paused', 'cancelled', 'deleted')", name="state"),
     sqlite_autoincrement=True,
 )

@@ -71,6 +71,14 @@ class Run(NamedTuple):
         return dict(zip(METRICS, self.values, strict=True)) | own
 
 
+class Record(NamedTuple):
+    """A run with all that is stored for it."""
+
+    run: Run
+    schedule: bytes | None = None
+    instance: bytes | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Results:
     """A sweep's runs as arrays indexed [repetition, point, algorithm].
@@ -84,6 +92,7 @@ class Results:
     values: dict[str, Floats]
     worker: NDArray[np.int32]
     cpu_models: dict[int, str] = field(default_factory=dict)
+    imported: bool = False
 
     def __post_init__(self) -> None:
         if self.plan.stops:

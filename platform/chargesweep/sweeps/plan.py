@@ -113,6 +113,11 @@ class Plan:
         """The positions. With a precision, not all of them need be runs: see ``has``."""
         return self.repetitions * self.cells
 
+    @property
+    def end(self) -> int:
+        """No run lies at or past this position."""
+        return max(self.stops) * self.cells if self.stops else self.total
+
     @cached_property
     def site(self) -> Site:
         return site_from(self.site_data)

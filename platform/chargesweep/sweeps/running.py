@@ -34,15 +34,10 @@ def run_one(
     result = solve_resolved(instance, scheduler, cell.options, plan.seed, repetition)
     if timed and (result.runtime_s or 0) > plan.time_limit_s:
         return timed_out(plan)  # It ended just before its supervisor would have killed it.
-    measured = _measured(result, instance)
+    measured = metrics_of(plan, position, instance, result)
     schedule, further = result.schedule, _traced(result.traceback)
-    if schedule is not None:
-        robustness = Robustness(1.0, schedule.periods, 0.0)
-        if cell.errors or plan.sets("knowledge") or cell.physics.deadline_periods:
-            robustness = replay_with_errors(instance, schedule, cell.errors, plan.seed, repetition)
-        measured |= vars(robustness)
-        if find is not None and plan.own_metrics:
-            further = measure(plan.own_metrics, instance, schedule, find)
+    if schedule is not None and find is not None and plan.own_metrics:
+        further = measure(plan.own_metrics, instance, schedule, find)
     return Outcome(
         result.status,
         storable(result.reason),
@@ -51,6 +46,20 @@ def run_one(
         further,
         packed(instance) if cell.uses and plan.keep_schedules else None,
     )
+
+
+def metrics_of(
+    plan: Plan, position: int, instance: Instance, result: Result
+) -> dict[str, float | None]:
+    """The built-in ones."""
+    measured, schedule = _measured(result, instance), result.schedule
+    if schedule is None:
+        return measured
+    cell, repetition = plan.cell(position), position // plan.cells
+    robustness = Robustness(1.0, schedule.periods, 0.0)
+    if cell.errors or plan.sets("knowledge") or cell.physics.deadline_periods:
+        robustness = replay_with_errors(instance, schedule, cell.errors, plan.seed, repetition)
+    return measured | vars(robustness)
 
 
 def measure_stored(plan: Plan, position: int, kept: Kept, find: Finder) -> Outcome:

@@ -19,6 +19,7 @@ Endpoints are named ``api.BLUEPRINT.FUNCTION``.
 from flask import Blueprint, Flask
 
 from chargesweep_web.api import (
+    archives,
     catalogue,
     fleet,
     reference,
@@ -33,6 +34,7 @@ from chargesweep_web.api.endpoints import PREFIX
 
 def register(app: Flask) -> None:
     api = Blueprint("api", __name__, url_prefix=PREFIX)
-    for module in (sweeps, results, run_views, catalogue, fleet, sites, tokens, reference):
+    modules = (sweeps, results, archives, run_views, catalogue, fleet, sites, tokens, reference)
+    for module in modules:
         api.register_blueprint(module.blueprint)
     app.register_blueprint(api)

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, wraps
-from typing import Any, TypeVar
+from typing import IO, Any, TypeVar
 from urllib.parse import quote
 
 from flask import Blueprint, Response, request
@@ -105,6 +105,14 @@ def checked(model: type[_Model], data: object) -> _Model:
         return model.model_validate(data)
     except ValidationError as error:
         raise explained(error) from None
+
+
+def uploaded() -> tuple[IO[bytes], str]:
+    """The file and its name, which serves only for its ending and in messages."""
+    file = request.files.get("file")
+    if file is None:
+        raise InputError("is required. Send it as multipart/form-data, with a file name.", "file")
+    return file.stream, (file.filename or "upload")[-200:]
 
 
 def download(content: bytes | str | Iterable[bytes], media_type: str, name: str) -> Response:

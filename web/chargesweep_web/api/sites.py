@@ -2,16 +2,15 @@
 
 from typing import Literal, NotRequired, cast
 
-from flask import Blueprint, request
+from flask import Blueprint
 from pydantic import Field
 from typing_extensions import TypedDict
 
-from chargesweep.errors import InputError
 from chargesweep.files.channels import parse_channel
 from chargesweep.files.harvesters import parse_harvester
 from chargesweep.files.positions import parse_positions
 from chargesweep.model.nodes import Role
-from chargesweep_web.api.endpoints import Query, endpoint
+from chargesweep_web.api.endpoints import Query, endpoint, uploaded
 
 blueprint = Blueprint("sites", __name__)
 
@@ -90,8 +89,5 @@ def channels(form: ChannelForm) -> ChannelMatrix:
 
 
 def _uploaded() -> tuple[bytes, str]:
-    """The content and the name, which serves only for its ending and in messages."""
-    file = request.files.get("file")
-    if file is None:
-        raise InputError("is required. Send it as multipart/form-data, with a file name.", "file")
-    return file.read(), (file.filename or "upload")[-200:]
+    file, name = uploaded()
+    return file.read(), name

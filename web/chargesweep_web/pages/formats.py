@@ -103,6 +103,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "with_code": with_code,
     "outcomes": outcomes_text,
     "settings": settings,
+    "toml": toml_text,
     "shown": shown_value,
     "zipped": lambda values: [(value, value) for value in values],
     "dashes": lambda dash: " ".join(f"{2 * length:g}" for length in DASHES[dash]) or "none",

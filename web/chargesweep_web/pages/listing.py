@@ -1,7 +1,8 @@
-"""The list of sweeps."""
+"""The list of sweeps, and the page that adds one from an archive."""
 
 from flask import Blueprint, render_template
 
+from chargesweep.limits import MAX_ARCHIVE_BYTES
 from chargesweep.store.fleet import catalogue
 from chargesweep.store.progress import SWEEP_STATUSES, SweepFilter, SweepStatus, list_sweeps
 from chargesweep.sweeps.spec_files import STARTER
@@ -19,6 +20,11 @@ class Search(Paged):
     status: SweepStatus | None = None
     algorithm: str = ""
     tag: str = ""
+
+
+@blueprint.get("/sweeps/import")
+def import_archive() -> str:
+    return render_template("import.html", most_bytes=MAX_ARCHIVE_BYTES)
 
 
 @blueprint.get("/")

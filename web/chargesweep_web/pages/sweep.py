@@ -8,9 +8,11 @@ from chargesweep.analysis.charts import Curves, Note
 from chargesweep.analysis.comparison import compare
 from chargesweep.analysis.curves import curves as curves_of
 from chargesweep.figures.exports import EXPORTS
+from chargesweep.model.parameters import Parameter, Value
 from chargesweep.model.result import CODES, Status
 from chargesweep.store.plans import load_plan, stored_spec
 from chargesweep.store.progress import get_sweep
+from chargesweep.sweeps.plan import Plan
 from chargesweep.sweeps.sites import settled_by
 from chargesweep.sweeps.spec import PARAMETERS
 from chargesweep_web.actions import metrics_to_add
@@ -24,6 +26,7 @@ from chargesweep_web.pages.plots import Plot, curve_plots, remarks
 
 blueprint = Blueprint("sweep", __name__, url_prefix="/sweeps/<int:sweep_id>")
 blueprint.add_app_template_global(metrics_to_add)
+blueprint.add_app_template_global(remarks)
 
 
 class Companion(Query):
@@ -82,18 +85,18 @@ def comparison(sweep_id: int) -> str:
 def spec(sweep_id: int) -> str:
     sweep, plan = get_sweep(database(), sweep_id), load_plan(database(), sweep_id)
     stored = stored_spec(database(), sweep_id)
-    unused = plan.axes.keys() | settled_by(plan.site).keys()
     return render_template(
         "sweep/spec.html",
         sweep=sweep,
         plan=plan,
         toml=toml_text({key: value for key, value in stored.to_dict().items() if key != "site"}),
-        fixed=[
-            (PARAMETERS[name], plan.base[name])
-            for name in PARAMETERS
-            if name in plan.base.keys() - unused
-        ],
     )
+
+
+@blueprint.app_template_global()
+def fixed_parameters(plan: Plan) -> list[tuple[Parameter, Value]]:
+    used = plan.base.keys() - plan.axes.keys() - settled_by(plan.site).keys()
+    return [(PARAMETERS[name], plan.base[name]) for name in PARAMETERS if name in used]
 
 
 def _both_curves(choices: Choices, companion: Companion) -> list[Curves]:

@@ -31,6 +31,7 @@ def upgrade() -> None:
             _with_default("told", sa.Text(), ""),
             _with_default("told_at", sa.Double()),
             _with_default("in_rounds", sa.Boolean(), sa.false()),
+            sa.Column("imported_at", sa.Double()),
         ],
         "lanes": [
             _with_default("doubted", sa.Integer()),
