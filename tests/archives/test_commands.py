@@ -100,13 +100,13 @@ def test_a_team_takes_an_archive_past_the_limit_of_other_requests(laptop, study,
 
 
 def test_the_report_is_one_file_with_the_curves_figures(laptop, tmp_path):
-    vary = {"chargers": [3, 4], "power_w": [4], "period_s": [10, 20]}
+    vary = {"chargers": [3, 4], "period_s": [10, 20]}
     submit(laptop, **STUDY | {"vary": vary})
     work(laptop)
     with app_on(f"sqlite:///{laptop.file}", tmp_path, local=True) as app:
         api = app.test_client()
-        page = api.get("/api/v1/sweeps/1/report.html").text
-        chart = api.get("/api/v1/sweeps/1/curves?centre=geometric&at.period_s=20").json
+        page = api.get("/api/v1/sweeps/1/report.html?facet=none").text
+        chart = api.get("/api/v1/sweeps/1/curves?centre=geometric&facet=none&at.period_s=20").json
     point = chart["panels"][0]["series"][0]["points"][1]
     second = page.partition("<h2>Charging periods, at period_s = 20")[2].partition("<h2>")[0]
     assert f">{point['low']:.4g} to {point['high']:.4g}<" in second
