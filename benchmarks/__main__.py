@@ -23,6 +23,7 @@ TOPICS = (
     "exact",
     "precision",
     "column_generation",
+    "learning",
     "channels",
     "goals",
 )

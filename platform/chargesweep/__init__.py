@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from chargesweep.files.bench.readings import read_readings
     from chargesweep.files.bench.schedules import schedule_csv
     from chargesweep.files.channels import read_channel
+    from chargesweep.files.channels.writing import write_channel
     from chargesweep.files.harvesters import read_harvester
     from chargesweep.files.instances import read_instance
     from chargesweep.files.positions import read_positions
@@ -71,6 +72,7 @@ __all__ = [
     "simulate_readings",
     "solve",
     "verify",
+    "write_channel",
 ]
 
 _MODULES = {
@@ -106,6 +108,7 @@ _MODULES = {
     "simulate_readings": "probing.bench",
     "solve": "solving.solve",
     "verify": "model.verifier",
+    "write_channel": "files.channels.writing",
 }
 
 forward_imports()

@@ -73,3 +73,18 @@ def test_your_own_channel(tmp_path):
     assert "south" in (folder / "plan.csv").read_text()
     assert [run["status"] for run in rows(folder / "runs.csv")] == ["solved"] * 40
     assert (folder / "room.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_learn_a_channel(tmp_path):
+    folder = follow("learn-a-channel", tmp_path)
+    first, then = (
+        [float(row["initial_mj"]) for row in rows(folder / f"{name}.csv")]
+        for name in ("charges", "after")
+    )
+    assert 180 < min(first) < 200
+    assert then == [200] * 10
+    plan_s, top_up_s = (
+        sum(float(row["duration_s"]) for row in rows(folder / f"{name}.csv"))
+        for name in ("plan", "top-up")
+    )
+    assert top_up_s < plan_s / 5

@@ -97,7 +97,9 @@ def _happened(result: Result) -> dict[str, str]:
 
 
 def _summary(result: Result, instance: Instance) -> str:
-    proof = " (proven optimal)" if result.proven_optimal else ""
+    learnt = instance.channel is not None and instance.channel.uncertainty is not None
+    believed = " for the channel as learnt, not for the true one" * learnt
+    proof = " (proven optimal)" if result.proven_optimal and not learnt else ""
     proofs = {result.objective or "periods": proof}
     shares = {
         label: f"{as_percent(share)}{proofs.get(name, '')}"
@@ -115,10 +117,10 @@ def _summary(result: Result, instance: Instance) -> str:
         "people": len(instance.people) or None,
         "status": result.status,
         "periods": periods,
-        "lower bound": result.lower_bound,
+        "lower bound": None if result.lower_bound is None else f"{result.lower_bound}{believed}",
         **_happened(result),
         **shares,
-        "upper bound": None if ceiling is None else as_percent(ceiling, up=not proof),
+        "upper bound": None if ceiling is None else as_percent(ceiling, up=not proof) + believed,
         "exposure": None if peak is None else f"{peak:.4g} W/m² at most{of_limit}",
         "runtime": None if result.runtime_s is None else f"{result.runtime_s * 1e3:,.3f} ms",
         "note": result.reason if result.reason and result.schedule else None,

@@ -12,6 +12,8 @@ from chargesweep.files.formats.detection import document_in
 from chargesweep.files.formats.text import FilePath, naming, notices, read_bytes
 from chargesweep.files.instances import instance_from
 from chargesweep.files.positions import ROLES, parse_positions, roles_in
+from chargesweep.files.unplaced import unplaced_in
+from chargesweep.model.channel.given import Channel
 from chargesweep.model.instance import Instance
 from chargesweep.model.nodes import Nodes, Role
 from chargesweep.model.streams import Draw
@@ -54,8 +56,11 @@ def assemble(
         whole = None
     elif whole is not None and all(sources[role].path for role in ROLES):
         raise InputError(f"--sensors and --chargers leave nothing to read from {whole}.")
-    parts: dict[str, Any] = {**_nodes(content, whole, sources)}
+    has_channel = channel.path is not None or (base is not None and base.channel is not None)
+    parts: dict[str, Any] = {**_nodes(content, whole, sources, has_channel)}
     if channel.path is None:
+        if base is not None and base.channel is not None:
+            parts["channel"] = _named(base.channel, base)
         return Instance(**parts, draw=draw) if base is None else base.changed(**parts)
     if base is not None and base.channel is not None:  # Bare numbers belong to the old channel.
         own = {"chargers": base.charger_nodes, "sensors": base.sensor_nodes}
@@ -73,8 +78,20 @@ def assemble(
     return base.changed(**parts, channel=given) if base.channel else base.with_channel(given)
 
 
+def _named(channel: Channel, base: Instance) -> Channel:
+    """With its instance's ids, by which the nodes of another file find their rows and columns."""
+    sensors, chargers = (
+        ids if ids and len(set(ids)) == len(ids) else None
+        for ids in (base.sensor_nodes.ids, base.charger_nodes.ids)
+    )
+    return Channel(channel.h, channel.uncertainty, sensor_ids=sensors, charger_ids=chargers)
+
+
 def _nodes(
-    content: Mapping[str, bytes], whole: FilePath | None, sources: Mapping[Role, Source]
+    content: Mapping[str, bytes],
+    whole: FilePath | None,
+    sources: Mapping[Role, Source],
+    has_channel: bool,
 ) -> dict[str, Nodes]:
     """Those in each role's own file, or else in the position file ``whole``."""
     paths = {role: source.path or whole for role, source in sources.items()}
@@ -85,6 +102,10 @@ def _nodes(
         if (path := paths[role]) is None:
             continue
         data, name = content[str(path)], str(path)
+        plain = has_channel and source == Source(path)
+        if plain and (unplaced := unplaced_in(data, name, role)):
+            nodes[role] = unplaced
+            continue
         if role == "people":
             if not (source.path or role in roles_in(data, name, columns=source.columns)):
                 continue

@@ -31,7 +31,7 @@ _DOUBT = 0.4
 
 class Fault(StrEnum):
     SILENT = "no readings, or all at the floor"
-    FEW = "too few readings above the floor"
+    FEW = "too few usable readings"
     UNRELATED = "the readings do not follow the probes"
     VAGUE = "the readings leave the channel open"
 

@@ -14,9 +14,10 @@ from chargesweep.files.formats.headings import unit_named
 from chargesweep.files.formats.tables import TOP_ROWS, Row
 from chargesweep.files.formats.text import notices
 
-_UNITS = "dbm|dbw|db|[mµμunp]?w|(?:milli|micro)?watts?|deg(?:rees?)?|rad(?:ians?)?"
+_UNITS = "d ?b ?m|dbw|db|[mµμunp]?w|(?:milli|micro)?watts?|deg(?:rees?)?|rad(?:ians?)?"
 _TRAILING_UNIT = re.compile(
-    rf"(?i)(?:^|[\s_/,]+(?:in[\s_])?|(?<=\d))({_UNITS}|°)$|\s*[(\[]\s*(?:in )?({_UNITS}|°)\s*[)\]]"
+    rf"(?i)(?:^|[\s_/,]+(?:in[\s_])?|(?<=\d))({_UNITS}|°)$"
+    rf"|\s*[(\[\uff08]\s*(?:in )?({_UNITS}|°)\s*[)\]\uff09]"
 )
 _PROBE = re.compile(r"(?:probe|setting)(?:id|no|nr|num|number|index|idx)?")
 _COUNTER = re.compile(r"|no|nr|num|number|index|idx|id|n|k|step|row")
@@ -112,7 +113,7 @@ def _header_at(grid: Sequence[Row]) -> int | None:
     for at, row in enumerate(top):
         below = max(each.used for each in grid[at + 1 : at + 3])
         named = any(_PROBE.fullmatch(with_unit(cell).word) for cell in row.cells)
-        if named and row.used >= max(below, 2) and not _PROBE.fullmatch(as_text(row.cell(1))):
+        if named and row.used >= max(below, 2):
             return at
     first = next((at for at, row in enumerate(grid[:TOP_ROWS]) if is_number(row.cell(0))), 0)
     first -= first > 1 and _holds_units(grid[first - 1])

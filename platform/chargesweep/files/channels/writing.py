@@ -10,6 +10,7 @@ import numpy as np
 
 from chargesweep.errors import InputError
 from chargesweep.files.formats.cells import inert
+from chargesweep.files.formats.text import FilePath
 from chargesweep.limits import MAX_BYTES
 from chargesweep.model.channel.given import Channel
 
@@ -24,8 +25,12 @@ def channel_text(channel: Channel, separator: str = ",") -> str:
     return text.getvalue()
 
 
-def channel_bytes(channel: Channel, path: Path) -> bytes:
+def write_channel(channel: Channel, path: FilePath) -> None:
     """In the format that the path ends with. Only .npz and .mat keep an uncertainty."""
+    Path(path).write_bytes(channel_bytes(channel, Path(path)))
+
+
+def channel_bytes(channel: Channel, path: Path) -> bytes:
     ending, file = path.suffix.lower(), io.BytesIO()
     parts = {"uncertainty": channel.uncertainty, "sensors": channel.sensor_ids}
     parts |= {"h": channel.h, "chargers": channel.charger_ids}

@@ -111,8 +111,13 @@ class Channel:
         return chargers, sensors
 
     def rows(self, chosen: Ints) -> "Channel":
-        spread = self.uncertainty
-        return Channel(self.h[chosen], None if spread is None else spread[chosen])
+        spread, ids = self.uncertainty, self.sensor_ids
+        return Channel(
+            self.h[chosen],
+            None if spread is None else spread[chosen],
+            sensor_ids=ids and [ids[row] for row in chosen],
+            charger_ids=self.charger_ids,
+        )
 
     def to_dict(self) -> dict[str, Any]:
         spread = self.uncertainty
