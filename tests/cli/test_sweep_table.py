@@ -1,5 +1,7 @@
 """The table of `run`, over the real analysis of made-up results."""
 
+import json
+
 import numpy as np
 import pytest
 
@@ -16,8 +18,8 @@ SPEC = {"fixed": {"phase_error_rad": 1}, "vary": {"chargers": [4, 8, 12], "senso
 def table(capsys):
     def printed(named, centre):
         class Source:
-            def spec(self, _):
-                return SPEC
+            def plan(self, _):
+                return json.loads(named.results.plan.to_json())
 
             def curves(self, _, **view):
                 return curves([named], View(**view)).model_dump()

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal, get_args
 from pydantic import BaseModel, ConfigDict, ValidationError
 from werkzeug.exceptions import Forbidden
 
-from chargesweep.analysis.view import View, metrics_needed
+from chargesweep.analysis.view import View, metrics_needed, opening_view
 from chargesweep.errors import InputError, NotFoundError, UnavailableError, unknown
 from chargesweep.services.local.edits import current_offers
 from chargesweep.solving.catalogue import Catalogue
@@ -148,10 +148,11 @@ def load_view(
 
     def load(each: int) -> NamedResults:
         name = get_sweep(database(), each).name
-        return NamedResults(each, name, load_results(database(), each, metrics_needed(view, own)))
+        needed = metrics_needed(view, plan.metrics | load_plan(database(), each).metrics)
+        return NamedResults(each, name, load_results(database(), each, [*needed, plan.main_metric]))
 
-    own = load_plan(database(), sweep_id).metrics
-    view = View.from_query(query, own)
+    plan = load_plan(database(), sweep_id)
+    view = opening_view(plan, query)
     first = load(sweep_id)
     try:
         return [first, *(load(each) for each in view.overlays if each != sweep_id)], view

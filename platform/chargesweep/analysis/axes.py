@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from chargesweep.analysis.charts import Axis
-from chargesweep.analysis.view import AT, NO_AXIS, View
+from chargesweep.analysis.view import AT, HEAT_MAPS, NO_AXIS, View
 from chargesweep.errors import InputError, quoted, unknown
 from chargesweep.model.parameters import Value, snapped
 from chargesweep.sweeps.metrics import METRICS, Metric
@@ -110,6 +110,8 @@ def metric_label(name: str | Metric) -> str:
 
 def chosen_axes(plan: Plan, view: View) -> tuple[str | None, str | None]:
     """The names of x and the facet. A default never takes an axis that the view holds fixed."""
+    if view.chart == "ecdf":
+        return None, None
     for field, name in (("x", view.x), ("facet", view.facet)):
         if name not in (None, NO_AXIS, *plan.axes):
             raise unknown("axis", str(name), [*plan.axes, NO_AXIS], field)
@@ -125,8 +127,12 @@ def chosen_axes(plan: Plan, view: View) -> tuple[str | None, str | None]:
     varied = [name for name in free if len(plan.axes[name]) > 1] or free
     x = view.x or next((name for name in varied if _numeric(plan.axes[name])), None)
     x = x or next(iter(free), None)
-    fitting = (name for name in free if name != x and len(plan.axes[name]) <= MAX_PANELS)
-    facet = view.facet or next(fitting, None)
+    mapped = view.chart in HEAT_MAPS
+    fitting = (name for name in free if mapped or len(plan.axes[name]) <= MAX_PANELS)
+    facet = view.facet or next((name for name in fitting if name != x), None)
+    if mapped and {x, facet} & {None, NO_AXIS}:
+        remedy = "Name them as x and facet." if len(axes) > 1 else "This sweep has fewer."
+        raise InputError(f"a heat map needs two varied axes. {remedy}", "chart")
     return (None if x == NO_AXIS else x), (None if facet == NO_AXIS else facet)
 
 

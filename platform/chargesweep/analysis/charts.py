@@ -125,7 +125,7 @@ class Panel(Output):
     facet: Value | None
     series: list[Series]
     floors: list[Floor]
-    """Empty unless the view asks for the floor and the metric is the periods."""
+    """Empty unless the view asks for the bound. Over a deadline's share, it is a ceiling."""
 
 
 class Curves(Output):

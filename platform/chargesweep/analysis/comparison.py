@@ -13,11 +13,10 @@ from chargesweep.analysis.notes import (
     TIMINGS,
     centre_notes,
     context_notes,
-    counted,
     mixed_cpus,
     waiting_runs,
 )
-from chargesweep.analysis.pairs import Pair, pairs_of
+from chargesweep.analysis.pairs import Pair, pair_notes, pairs_of
 from chargesweep.analysis.profiles import Profile, profiles_of
 from chargesweep.analysis.selection import NamedResults, Selection, select
 from chargesweep.analysis.view import CENTRES, View
@@ -35,10 +34,12 @@ class TradeOffPoint(Output):
     lost_deployments: int = 0
     heavy_tail: bool = False
     """As in the curves; a heavy tail in either metric counts."""
+    main: Estimate
+    """The sweep's main metric, which is often the periods."""
 
 
 class TradeOff(Line):
-    """One algorithm's periods against its runtime, as in the curves. Only marks are listed."""
+    """One algorithm's main metric against its runtime, as in the curves. Only marks are listed."""
 
     points: list[TradeOffPoint]
 
@@ -63,6 +64,8 @@ class Comparison(Output):
     fixed: dict[str, Value]
     panels: list[ComparisonPanel]
     notes: list[Note]
+    main_metric: str = "periods"
+    """What the trade-offs set against the runtime."""
 
 
 def compare(sweeps: Sequence[NamedResults], view: View) -> Comparison:
@@ -70,22 +73,24 @@ def compare(sweeps: Sequence[NamedResults], view: View) -> Comparison:
 
     Raises InputError, naming the query parameter, if the view does not fit the sweep.
     """
-    asked, selection = view, select(sweeps, view).drawable("periods", "runtime_s")
+    asked, selection = view, select(sweeps, view.changed(chart="curves"))
+    main = _main_metric(selection)
+    selection = selection.drawable("periods", main, "runtime_s")
     view, grid = selection.view, selection.grid
     pairs, profiles = pairs_of(selection), profiles_of(selection)
-    periods, runtimes = (
-        panels_of(selection, view.model_copy(update={"metric": metric, "floor": False}))
-        for metric in ("periods", "runtime_s")
-    )
+    drawn = {
+        metric: panels_of(selection, view.model_copy(update={"metric": metric, "floor": False}))
+        for metric in {"periods", main, "runtime_s"}
+    }
     panels = [
         ComparisonPanel(
             title=panel.title,
             facet=panel.facet,
             pairs=pairs[index],
             profiles=profiles[index],
-            trade_offs=_trade_offs(panel, runtimes[index]),
+            trade_offs=_trade_offs(panel, drawn[main][index], drawn["runtime_s"][index]),
         )
-        for index, panel in enumerate(periods)
+        for index, panel in enumerate(drawn["periods"])
     ]
     return Comparison(
         view=view,
@@ -95,6 +100,7 @@ def compare(sweeps: Sequence[NamedResults], view: View) -> Comparison:
         facet=grid.facet,
         fixed=selection.held,
         panels=panels,
+        main_metric=main,
         notes=[
             *_notes(selection, [pair for panel in pairs for pair in panel]),
             *centre_notes(asked, view),
@@ -102,7 +108,15 @@ def compare(sweeps: Sequence[NamedResults], view: View) -> Comparison:
     )
 
 
-def _trade_offs(periods: Panel, runtimes: Panel) -> list[TradeOff]:
+def _main_metric(selection: Selection) -> str:
+    """The objective that is shown, or else the first sweep's, if every sweep has its values."""
+    aims, shown = selection.layers[0].aims, selection.view.metric
+    main = shown if shown in aims else aims[0] if aims else "periods"
+    shared = (main in each.plan.metrics for each in selection.layers)
+    return main if all(shared) else "periods"
+
+
+def _trade_offs(periods: Panel, mains: Panel, runtimes: Panel) -> list[TradeOff]:
     def estimate(point: Point) -> Estimate:
         return Estimate(centre=point.centre, low=point.low, high=point.high, n=point.n)
 
@@ -117,31 +131,19 @@ def _trade_offs(periods: Panel, runtimes: Panel) -> list[TradeOff]:
                     periods=estimate(point),
                     runtime_s=estimate(time),
                     lost_deployments=point.lost_deployments,
-                    heavy_tail=point.heavy_tail or time.heavy_tail,
+                    heavy_tail=main.heavy_tail or time.heavy_tail,
+                    main=estimate(main),
                 )
-                for point, time in zip(series.points, timed.points, strict=True)
+                for point, main, time in zip(series.points, own.points, timed.points, strict=True)
                 if point.n
             ],
         )
-        for series, timed in zip(periods.series, runtimes.series, strict=True)
+        for series, own, timed in zip(periods.series, mains.series, runtimes.series, strict=True)
     ]
 
 
 def _notes(selection: Selection, pairs: list[Pair]) -> Iterator[Note]:
-    if tests := sum(pair.p_value is not None for pair in pairs):
-        yield Note(
-            text="Ratios are geometric means over the deployments that both algorithms solved, "
-            "with 95% intervals. p is from Wilcoxon's signed-rank test, with Holm's correction "
-            f"for the {counted(tests, 'test')} shown."
-        )
-    elif sum(line.shown for line in selection.lines) < 2:
-        yield Note(text="A comparison needs two algorithms. Show another, or overlay a sweep.")
-    if any(pair.pending for pair in pairs):
-        text = "Not finished: these results will change, and quick runs arrive first."
-        yield Note(text=text, warning=True)
-    if any(pair.n and pair.lost_deployments for pair in pairs):
-        text = "Ratios and tests leave out unsolved runs, which can flatter an algorithm."
-        yield Note(text=f"{text} The profiles count them.", warning=True)
+    yield from pair_notes(selection, pairs, " The profiles count them.")
     uneven = any(layer.plan.stops for layer in selection.layers)
     pooled = selection.grid.x if selection.grid.width > 1 else None
     yield Note(
@@ -152,7 +154,7 @@ def _notes(selection: Selection, pairs: list[Pair]) -> Iterator[Note]:
     )
     centre = selection.view.centre
     tail = " Its interval assumes a light tail." if centre == "mean" else ""
-    yield Note(text=f"Periods against runtime shows each {CENTRES[centre]}.{tail}")
+    yield Note(text=f"The chart against runtime shows each {CENTRES[centre]}.{tail}")
     yield from context_notes(selection)
     if selection.view.metric not in TIMINGS:
         yield from mixed_cpus(selection)

@@ -10,7 +10,7 @@ from chargesweep.analysis.floors import floors_of
 from chargesweep.analysis.notes import centre_notes, curve_notes
 from chargesweep.analysis.selection import NamedResults, Selection, select
 from chargesweep.analysis.statistics import estimates, finite, heavy_tails
-from chargesweep.analysis.view import View
+from chargesweep.analysis.view import BOUNDS, View
 from chargesweep.model.result import CODES, STATUSES, Status
 from chargesweep.sweeps.metrics import METRICS
 
@@ -22,7 +22,7 @@ def curves(sweeps: Sequence[NamedResults], view: View) -> Curves:
 
     Raises InputError, naming the query parameter, if the view does not fit the sweep.
     """
-    asked, selection = view, select(sweeps, view).drawable(view.metric)
+    asked, selection = view, select(sweeps, view.changed(chart="curves")).drawable(view.metric)
     panels = panels_of(selection, selection.view)
     view, scale_notes = _possible_scales(selection, panels)
     plan = sweeps[0].results.plan
@@ -48,7 +48,7 @@ def panels_of(selection: Selection, view: View) -> list[Panel]:
             for panel, found in enumerate(series):
                 if own := points[edges[panel] : edges[panel + 1]]:
                     found.append(Series(**dict(line), points=own))
-    floors = floors_of(selection) if view.floor and view.metric == "periods" else {}
+    floors = floors_of(selection) if view.floor and view.metric in BOUNDS else {}
     return [
         Panel(title=title, facet=value, series=series[panel], floors=floors.get(panel, []))
         for panel, (value, title) in enumerate(map(grid.facet_at, range(grid.panels)))

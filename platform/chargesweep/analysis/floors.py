@@ -1,4 +1,4 @@
-"""The proven floor under the periods of the first sweep."""
+"""The first sweep's proven bounds: a floor under the periods, or a ceiling over a share."""
 
 import numpy as np
 
@@ -6,33 +6,44 @@ from chargesweep.analysis.charts import Floor, FloorPoint
 from chargesweep.analysis.selection import Layer, Selection
 from chargesweep.analysis.statistics import estimates
 from chargesweep.analysis.styles import FLOOR_STYLES
+from chargesweep.analysis.view import BOUNDS
 from chargesweep.model.arrays import Bools
 from chargesweep.model.result import CODES, Status
 from chargesweep.solving.base import Phases
 from chargesweep.sweeps.spec import PARAMETERS
 
-_LABELS: dict[Phases, str] = {"adjustable": "lower bound", "fixed": "lower bound, fixed phases"}
+_QUALIFIERS: dict[Phases, str] = {"adjustable": "", "fixed": ", fixed phases"}
 
 
 def floors_of(selection: Selection) -> dict[int, list[Floor]]:
     """By panel. Hidden algorithms lend their bounds too: a proof holds whoever found it."""
     layer, common, grid = selection.layers[0], selection.common[0], selection.grid
-    bounds = layer.sweep.results.values["lower_bound"].T[:, layer.points]
+    metric = BOUNDS[selection.view.metric]
+    if metric not in layer.plan.metrics:
+        return {}
+    ceiling = metric == "upper_bound"
+    tightest = np.fmin.reduce if ceiling else np.fmax.reduce
+    bounds = layer.sweep.results.values[metric].T[:, layer.points]
     adjustable = _adjustable(layer)
     shown = adjustable[[line.algorithm for line in layer.lines]]
     best = {
-        "adjustable": np.fmax.reduce(np.where(adjustable[:, :, None], bounds, np.nan), axis=0),
-        "fixed": np.fmax.reduce(bounds, axis=0),
+        "adjustable": tightest(np.where(adjustable[:, :, None], bounds, np.nan), axis=0),
+        "fixed": tightest(bounds, axis=0),
     }
-    if selection.ranks_unsolved:
-        # A run that was cut short leaves no bound, and nothing can charge what is out of reach.
+    if selection.ranks_unsolved and ceiling:
+        best = {key: np.nan_to_num(each, nan=1.0) for key, each in best.items()}
+    elif selection.ranks_unsolved:
+        # A run that was killed leaves no bound, and nothing can charge what is out of reach.
         hopeless = (layer.status == CODES[Status.UNCHARGEABLE]).any(axis=0)
         best = {key: np.where(hopeless, np.inf, np.nan_to_num(each)) for key, each in best.items()}
     marked = selection.marked[0] & ~layer.believed  # No bound holds for a mere plan.
+    if layer.plan.sets("deadline_periods"):  # Then only the objective has one.
+        marked = marked & (np.array(layer.aims) == selection.view.metric)
     wanted = {"adjustable": shown & marked, "fixed": ~shown & marked}
     n = common.sum(axis=1).tolist()
     floors: dict[int, list[Floor]] = {}
-    for phases, label in _LABELS.items():
+    for phases, qualifier in _QUALIFIERS.items():
+        label = metric.replace("_", " ") + qualifier
         centres = estimates(best[phases], common, selection.view.centre)[0]
         by_panel: dict[int, list[FloorPoint]] = {}
         for spot in np.flatnonzero(wanted[phases].any(axis=0) & np.isfinite(centres)):

@@ -8,9 +8,10 @@ import numpy as np
 from chargesweep.analysis.axes import companions, in_step
 from chargesweep.analysis.charts import Note, Panel, Point
 from chargesweep.analysis.selection import Layer, Selection
-from chargesweep.analysis.view import CENTRES, Centre, View, sets_errors
+from chargesweep.analysis.view import BOUNDS, CENTRES, Centre, View, sets_errors
 from chargesweep.model.parameters import Value
 from chargesweep.model.result import Status
+from chargesweep.sweeps.metrics import ADAPTATIONS, METRICS
 from chargesweep.sweeps.planning import shown_value
 
 TIMINGS = ("runtime_s", "cpu_s")
@@ -33,19 +34,31 @@ _MOST_WALL_OVER_CPU = 1.5
 
 
 def curve_notes(selection: Selection, panels: list[Panel]) -> list[Note]:
-    points: dict[str, list[Point]] = {}
-    for panel in panels:
-        for series in panel.series:
-            points.setdefault(series.label, []).extend(series.points)
+    points = _by_line(panels)
     return [
         *_method(selection, [point for own in points.values() for point in own]),
         *_left_out(selection, [point for own in points.values() for point in own]),
         *_heavy_tails(points),
         *_unsolved(points),
-        *_counted(points, selection),
+        *_unproven(points),
+        *_never(points, selection),
         *context_notes(selection),
-        *_floor(selection),
+        *(_floor(selection) if any(panel.floors for panel in panels) else ()),
     ]
+
+
+def _by_line(panels: list[Panel]) -> dict[str, list[Point]]:
+    points: dict[str, list[Point]] = {}
+    for panel in panels:
+        for series in panel.series:
+            points.setdefault(series.label, []).extend(series.points)
+    return points
+
+
+def run_notes(selection: Selection, panels: list[Panel]) -> list[Note]:
+    """For a chart that shows the runs of these marks in another way."""
+    points = _by_line(panels)
+    return [*_unsolved(points), *_unproven(points), *context_notes(selection)]
 
 
 def centre_notes(asked: View, drawn: View) -> Iterator[Note]:
@@ -68,7 +81,13 @@ def context_notes(selection: Selection) -> Iterator[Note]:
     yield from _precision(selection)
     if metric.caveat:
         yield Note(text=metric.caveat)
-    if unmeasured := sum(int(layer.unmeasured.sum()) for layer in selection.layers):
+    yield from _goals(selection)
+    unmeasured = sum(int(layer.unmeasured.sum()) for layer in selection.layers)
+    if unmeasured and metric.name in METRICS:
+        gist = f"{metric.name} does not apply to some solved runs, which are left out."
+        text = gist.replace("some solved runs", counted(unmeasured, "solved run"))
+        yield Note(text=text, warning=True, gist=gist)
+    elif unmeasured:
         gist = f"{metric.name} gave no value for some solved runs, which count as failed here."
         text = gist.replace("some solved runs", counted(unmeasured, "solved run"))
         yield Note(text=f"{text} Each run's page says why.", warning=True, gist=gist)
@@ -87,6 +106,34 @@ def context_notes(selection: Selection) -> Iterator[Note]:
         if sweep.results.imported:
             text = f"Sweep {sweep.id} was imported: its results were not computed here."
             yield Note(text=text, warning=True)
+
+
+def _goals(selection: Selection) -> Iterator[Note]:
+    """What a deadline or an exposure limit does to the comparison."""
+    metric = selection.view.metric
+    for name, done in ADAPTATIONS.items():
+        parts = []
+        for layer in selection.layers:
+            if name in layer.plan.metrics and name in layer.sweep.results.values:
+                counts = (layer.solved & (layer.values(name) > 0)).sum(axis=(1, 2))
+                totals = layer.solved.sum(axis=(1, 2))
+                parts += [
+                    f"{line.label}: {count:,} of {counted(total, 'run')}"
+                    for line, count, total in zip(layer.lines, counts, totals, strict=True)
+                    if count
+                ]
+        if parts:
+            gist = f"Some schedules were {done}, for which their schedulers do not plan."
+            yield Note(text=f"{gist} {listed(parts)}.", warning=True, gist=gist)
+    timed = [layer for layer in selection.layers if layer.plan.sets("deadline_periods")]
+    if timed and metric in ("periods", "charging_time_s", "radiated_j"):
+        text = "By a deadline, a schedule need not fill every sensor, so less is not better here."
+        yield Note(text=text, warning=True)
+    elif metric in BOUNDS and (others := {aim for each in timed for aim in each.aims} - {metric}):
+        aim = min(others)
+        where = f"Where the objective is {aim.removesuffix('_share')}"
+        text = f"{where}, the schedulers aim at {aim}, and {metric} has no proven bound."
+        yield Note(text=text, warning=True)
 
 
 def _beliefs(metric: str) -> Iterator[Note]:
@@ -233,18 +280,22 @@ def _unsolved(points: Mapping[str, list[Point]]) -> Iterator[Note]:
         yield Note(text=text, warning=True, gist="Not finished, and quick runs arrive first.")
 
 
-def _counted(points: Mapping[str, list[Point]], selection: Selection) -> Iterator[Note]:
-    def shares(field: str) -> list[str]:
-        return [
-            f"{label}: {count:,} of {counted(sum(point.n for point in own), 'run')}"
-            for label, own in points.items()
-            if (count := sum(getattr(point, field) for point in own))
-        ]
+def _shares(points: Mapping[str, list[Point]], field: str) -> list[str]:
+    return [
+        f"{label}: {count:,} of {counted(sum(point.n for point in own), 'run')}"
+        for label, own in points.items()
+        if (count := sum(getattr(point, field) for point in own))
+    ]
 
-    if unproven := shares("unproven"):
+
+def _unproven(points: Mapping[str, list[Point]]) -> Iterator[Note]:
+    if unproven := _shares(points, "unproven"):
         gist = "Unproven, so the optimum may be lower."
         yield Note(text=f"{gist} {listed(unproven)}.", warning=True, gist=gist)
-    if never := shares("never"):
+
+
+def _never(points: Mapping[str, list[Point]], selection: Selection) -> Iterator[Note]:
+    if never := _shares(points, "never"):
         effect = "rank as the longest"
         if selection.view.centre in ("mean", "geometric"):
             effect = "make a mean infinite; the median may still be finite"
@@ -253,11 +304,9 @@ def _counted(points: Mapping[str, list[Point]], selection: Selection) -> Iterato
 
 
 def _floor(selection: Selection) -> Iterator[Note]:
-    view = selection.view
-    if view.floor and view.metric == "periods":
-        whose = f" in sweep {selection.layers[0].sweep.id}" if len(selection.layers) > 1 else ""
-        centre = CENTRES[view.centre].removesuffix(" of all runs")
-        yield Note(text=f"Dashed: the {centre} of each deployment's best proven bound{whose}.")
+    whose = f" in sweep {selection.layers[0].sweep.id}" if len(selection.layers) > 1 else ""
+    centre = CENTRES[selection.view.centre].removesuffix(" of all runs")
+    yield Note(text=f"Dashed: the {centre} of each deployment's best proven bound{whose}.")
 
 
 def _has_errors(layer: Layer) -> bool:

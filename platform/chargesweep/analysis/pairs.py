@@ -1,10 +1,11 @@
 """One algorithm against the baseline at one point, on the same deployments."""
 
+from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from chargesweep.analysis.charts import Output
+from chargesweep.analysis.charts import Note, Output
 from chargesweep.analysis.notes import counted
 from chargesweep.analysis.selection import Layer, Selection
 from chargesweep.analysis.statistics import ALPHA, estimates, finite, holm, signed_rank_test
@@ -100,6 +101,32 @@ def pairs_of(selection: Selection) -> list[list[Pair]]:
         sentence = f"At {where}, {sentence}" if (where := grid.where(place)) else sentence
         panels[place // grid.width].append(pair.model_copy(update={"sentence": sentence}))
     return panels
+
+
+def pair_notes(selection: Selection, pairs: list[Pair], remedy: str) -> Iterator[Note]:
+    """``remedy`` says where unsolved runs are counted."""
+    if tests := sum(pair.p_value is not None for pair in pairs):
+        yield Note(
+            text="Ratios are geometric means over the deployments that both algorithms solved, "
+            "with 95% intervals. p is from Wilcoxon's signed-rank test, with Holm's correction "
+            f"for the {counted(tests, 'test')} shown."
+        )
+        yield from too_few(max(pair.n for pair in pairs), tests)
+    elif sum(line.shown for line in selection.lines) < 2:
+        yield Note(text="A comparison needs two algorithms. Show another, or overlay a sweep.")
+    if any(pair.pending for pair in pairs):
+        text = "Not finished: these results will change, and quick runs arrive first."
+        yield Note(text=text, warning=True)
+    if any(pair.n and pair.lost_deployments for pair in pairs):
+        text = "Ratios and tests leave out unsolved runs, which can flatter an algorithm."
+        yield Note(text=text + remedy, warning=True)
+
+
+def too_few(n: int, correction: float) -> Iterator[Note]:
+    """Even if one side wins all n pairs, an exact p is 2 / 2ⁿ."""
+    if correction * 2.0 ** (1 - n) >= ALPHA:
+        text = f"So many tests can decide nothing on {counted(n, 'deployment')} a point."
+        yield Note(text=f"{text} Run more repetitions, or show less.", warning=True)
 
 
 def _runs(layer: Layer, metric: str) -> _Runs:

@@ -19,7 +19,7 @@ from chargesweep.analysis.axes import (
 from chargesweep.analysis.charts import Line
 from chargesweep.analysis.precision import capped_points
 from chargesweep.analysis.styles import styles_of
-from chargesweep.analysis.view import NO_AXIS, View, metrics_needed
+from chargesweep.analysis.view import HEAT_MAPS, NO_AXIS, View, metrics_needed
 from chargesweep.errors import InputError, unknown
 from chargesweep.limits import MAX_RUNS
 from chargesweep.model.arrays import Bools, Floats, Ints
@@ -74,16 +74,14 @@ class Layer:
     @cached_property
     def status(self) -> NDArray[np.int8]:
         status = self.take(self.sweep.results.status)
-        status[self.unmeasured] = CODES[Status.FAILED]
+        status[self.unmeasured] = UNNEEDED if self.metric in METRICS else CODES[Status.FAILED]
         return status
 
     @cached_property
     def unmeasured(self) -> Bools:
-        """Solved runs for which the plug-in metric shown gave no value. They count as failed."""
+        """Solved runs without the metric: a plug-in's failed, or ours does not apply."""
         solved = self.take(self.sweep.results.status) == CODES[Status.SOLVED]
-        return np.asarray(
-            solved & (self.metric not in METRICS and np.isnan(self.values(self.metric)))
-        )
+        return np.asarray(solved & np.isnan(self.values(self.metric)))
 
     @cached_property
     def solved(self) -> Bools:
@@ -115,6 +113,11 @@ class Layer:
             return np.zeros(len(self.points), bool)
         values = (self.plan.base | self.plan.point(point) for point in self.points.tolist())
         return np.array([each["knowledge"] != "exact" for each in values], bool)
+
+    @cached_property
+    def aims(self) -> list[str]:
+        """For each spot, the metric that the schedulers there are judged by."""
+        return [self.plan.main_metric_at(point) for point in self.points.tolist()]
 
     @cached_property
     def capped(self) -> Bools:
@@ -188,6 +191,15 @@ class Selection:
         unharmed = self._agreed([layer.solved | ~layer.decided for layer in self.layers])
         return [each & ~kept for each, kept in zip(offered, unharmed, strict=True)]
 
+    def keeping_unsolved(self) -> "Selection":
+        """With every deployment on which all runs have ended, as an unsolved run ranks worst."""
+        return replace(self, view=self.view.changed(centre="median-all"))
+
+    def costs(self, layer: Layer) -> Floats:
+        """[line, spot, repetition]: lower is better, and an unsolved run is infinite."""
+        values = layer.values(self.view.metric)
+        return np.where(layer.solved, values if self.metric.lower_is_better else -values, np.inf)
+
     def drawable(self, *metrics: str) -> "Selection":
         """With the mean in place of the geometric mean, if a mark of these metrics holds a zero."""
         zeros = (
@@ -232,7 +244,7 @@ def select(sweeps: Sequence[NamedResults], view: View) -> Selection:
     grid = Grid(drawn_axis(x, plans), drawn_axis(facet, plans))
     held = held_values(plans, view, {name for name in (x, facet) if name})
     lines = _lines(sweeps, view)
-    _check_size(grid, sum(line.shown for line in lines))
+    _check_size(grid, sum(line.shown for line in lines), view.chart in HEAT_MAPS)
     layers = []
     for sweep, own in zip(sweeps, held, strict=True):
         if shown := [line for line in lines if line.shown and line.sweep_id == sweep.id]:
@@ -284,11 +296,11 @@ def _baseline(lines: list[Line], view: View) -> str:
     return view.baseline if view.baseline in shown else shown[0]
 
 
-def _check_size(grid: Grid, lines: int) -> None:
-    if grid.panels > MAX_PANELS:
+def _check_size(grid: Grid, lines: int, mapped: bool) -> None:
+    if grid.panels > MAX_PANELS and not mapped:
         raise InputError(
             f"would make {grid.panels:,} panels; the limit is {MAX_PANELS}. Put this axis along x, "
-            "or set facet to none.",
+            "set facet to none, or draw a heat map.",
             "facet",
         )
     if (marks := grid.panels * grid.width * lines) > MAX_MARKS:

@@ -16,13 +16,14 @@ from chargesweep.errors import InputError, quoted
 
 def _view_options(command: Callable[..., None]) -> Callable[..., None]:
     for parameter in reversed(QUERY_PARAMETERS):
-        schema = parameter.schema
+        schema, name = parameter.schema, parameter.name.replace("_", "-")
         command = click.option(
-            f"--{parameter.name.replace('_', '-')}",
+            f"--{name}/--no-{name}" if name == "floor" else f"--{name}",
+            default=None,
             help=parameter.help,
             is_flag=schema["type"] == "boolean",
             multiple=schema["type"] == "array",
-            type=click.Choice(schema["enum"]) if "enum" in schema else None,
+            type=click.Choice(schema["enum"]) if "enum" in schema and name != "metric" else None,
         )(command)
     return command
 
@@ -58,8 +59,7 @@ def export_command(
     A .zip is an archive of the whole sweep, for `import` and `verify`. A .html is a report.
     """
     format, piped = format or format_of(file), str(file) == "-"
-    view = {name: value for name, value in options.items() if value} | {"at": _held(at)}
-    view |= {"schedules": schedules}
+    view = options | {"at": _held(at), "schedules": schedules}
     if not piped:
         check_writable(file)
     with connected() as (client, _):

@@ -1,6 +1,7 @@
 """A finished sweep as text. The figures are the dashboard's own curves."""
 
 import itertools
+import json
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -13,10 +14,10 @@ from chargesweep.client.api import Client, Sweep
 from chargesweep.client.terminal import plain, table
 from chargesweep.model.result import Status
 from chargesweep.sweeps.metrics import METRICS
+from chargesweep.sweeps.plan import Plan
 from chargesweep.sweeps.planning import shown_value
 
 _MOST_ROWS = 5_000
-_FIGURES = ("periods", "95% interval", "n")
 _UNDER_ERRORS = ("share_full", "looped_periods")
 _SOLVED_BY_ALL = "are over the n deployments that every algorithm with a {} there solved."
 _METHODS: dict[Centre, str] = {
@@ -43,22 +44,20 @@ def write_table(client: Client, sweep: Sweep, centre: Centre = "mean") -> None:
             err=True,
         )
         return
-    spec = client.spec(sweep)
-    errors = sets_errors(spec.get("fixed", {}), spec.get("vary", {}))
-    own = [each["name"] for each in client.plan(sweep)["own_metrics"]]
-    metrics = ("runtime_s", *(_UNDER_ERRORS if errors else ()), *own)
+    main, *metrics = shown = _metrics(Plan.from_json(json.dumps(client.plan(sweep))))
+    figures = (main, "95% interval", "n", *metrics)
     views, rows = list(_views(axes)), {}
-    columns = {name: _column(client, sweep, name, centre, views) for name in ("periods", *metrics)}
+    columns = {name: _column(client, sweep, name, centre, views) for name in shown}
     for view, *charts in zip(views, *columns.values(), strict=True):
         for lines in zip(*(chart.panels[0].series for chart in charts), strict=True):
             for point, *more in zip(*(line.points for line in lines), strict=True):
                 place = view["at"] | {view["x"]: point.x_text}
                 names = [text for axis in axes for text in _texts(axis, place[axis.name])]
                 names.append(lines[0].label)
-                rows[point.point, lines[0].algorithm] = [*names, *_figures(point, more, metrics)]
+                rows[point.point, lines[0].algorithm] = [*names, *_figures(point, more, shown)]
     varied = [name for axis in axes for name in (axis.name, *axis.together)]
-    header = [*varied, "algorithm", *_FIGURES, *metrics, "other outcomes"]
-    right = [*_FIGURES, *metrics, *(axis.name for axis in axes if axis.numeric)]
+    header = [*varied, "algorithm", *figures, "other outcomes"]
+    right = [*figures, *(axis.name for axis in axes if axis.numeric)]
     click.echo(table(header, [rows[key] for key in sorted(rows)], right))
     click.echo(_METHODS[centre], err=True)
     if means := [name for name, charts in columns.items() if charts[0].view.centre != centre]:
@@ -67,6 +66,14 @@ def write_table(client: Client, sweep: Sweep, centre: Centre = "mean") -> None:
         )
     for warning in _warnings(list(columns.values())):
         click.echo(f"Note: {plain(warning)}", err=True)
+
+
+def _metrics(plan: Plan) -> list[str]:
+    """The main one first."""
+    goals = ("energy_share", "weakest_share") if plan.sets("deadline_periods") else ("periods",)
+    errors = _UNDER_ERRORS if sets_errors(plan.base, plan.axes) else ()
+    own = (each.name for each in plan.own_metrics)
+    return list(dict.fromkeys([plan.main_metric, *goals, "runtime_s", *errors, *own]))
 
 
 def _texts(axis: Axis, text: str) -> list[str]:
@@ -122,18 +129,19 @@ def _views(axes: list[Axis]) -> Iterator[dict[str, Any]]:
         yield {"x": x, "facet": NO_AXIS, "at": dict(zip(held, texts, strict=True))}
 
 
-def _figures(point: Point, more: list[Point], metrics: tuple[str, ...]) -> list[str]:
+def _figures(point: Point, more: list[Point], metrics: list[str]) -> list[str]:
     others = [f"{count:,} {status}" for status, count in point.outcomes.items()]
     others += [f"{point.unproven:,} unproven"] if point.unproven else []
     others += [f"lost {point.lost_deployments:,}"] if point.lost_deployments else []
     others += ["hit the cap"] if point.capped else []
-    marks = zip(("periods", *metrics), (point, *more), strict=True)
+    marks = zip(metrics, (point, *more), strict=True)
     if heavy := [name for name, each in marks if each.heavy_tail]:
         others.append(f"heavy tail in {' and '.join(heavy)}")
-    high = "never" if point.high is None else f"{point.high:.2f}"
+    digits = ".3f" if metrics[0].endswith("_share") else ".2f"
+    high = "never" if point.high is None else f"{point.high:{digits}}"
     return [
-        _centre(point) if point.centre is None else f"{point.centre:.2f}",
-        "-" if point.low is None else f"{point.low:.2f} to {high}",
+        _centre(point) if point.centre is None else f"{point.centre:{digits}}",
+        "-" if point.low is None else f"{point.low:{digits}} to {high}",
         str(point.n),
         *map(_centre, more),
         ", ".join(others),

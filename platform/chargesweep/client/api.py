@@ -62,8 +62,8 @@ Columns = dict[str, list[Any]]
 class Client:
     """The defaults are CHARGESWEEP_URL and CHARGESWEEP_TOKEN, else the running local server.
 
-    ``**view`` takes the query parameters of the sweep's page: metric, x, facet, algorithm (a
-    list), centre, log_x, log_y, floor, baseline, overlay (a list), and ``at={axis: value}``.
+    ``**view`` takes the query parameters of the sweep's page: chart, metric, x, facet, algorithm
+    (a list), centre, log_x, log_y, floor, baseline, overlay (a list), and ``at={axis: value}``.
     """
 
     def __init__(self, url: str | None = None, token: str | None = None) -> None:
@@ -204,6 +204,14 @@ class Client:
     def curves(self, sweep: SweepId, **view: Any) -> dict[str, Any]:
         """The charts' figures: ``analysis.charts.Curves`` as JSON."""
         return dict(self._transport.json("GET", f"{_path(sweep)}/curves", _query(view)))
+
+    def heat_map(self, sweep: SweepId, **view: Any) -> dict[str, Any]:
+        """``analysis.heat_maps.HeatMap`` as JSON. ``chart`` is "heat", "ratio" or "winner"."""
+        return dict(self._transport.json("GET", f"{_path(sweep)}/heat-map", _query(view)))
+
+    def distribution(self, sweep: SweepId, **view: Any) -> dict[str, Any]:
+        """At the point ``at``: ``analysis.distributions.Distribution`` as JSON."""
+        return dict(self._transport.json("GET", f"{_path(sweep)}/distribution", _query(view)))
 
     def comparison(self, sweep: SweepId, **view: Any) -> dict[str, Any]:
         """Paired tests and profiles: ``analysis.comparison.Comparison`` as JSON."""

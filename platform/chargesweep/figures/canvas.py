@@ -12,6 +12,8 @@ from matplotlib import font_manager, style
 from matplotlib.figure import Figure
 
 COLUMN_IN, PAGE_IN = 3.4, 7.0
+_NOTE_PT, _LETTER_EM = 5.5, 0.52
+_NOTE_IN, _EDGE_IN = _NOTE_PT * 1.3 / 72, 0.06
 _CJK_FAMILIES = (
     "Noto Sans CJK SC",
     "Noto Sans CJK JP",
@@ -58,6 +60,25 @@ def render(figure: Figure, ending: str) -> bytes:
     with drawing():
         figure.savefig(content, format=ending, metadata=_UNDATED.get(ending))
     return content.getvalue()
+
+
+def letters_in(width_in: float, size_pt: float) -> int:
+    return int(width_in * 72 / (size_pt * _LETTER_EM))
+
+
+def note_lines(notes: list[str], width_in: float) -> tuple[list[str], float]:
+    """The notes wrapped for a figure of this width, and their height in inches."""
+    letters = letters_in(width_in - 0.15, _NOTE_PT)
+    lines = [line for note in notes for line in wrapped(note, letters)]
+    return lines, len(lines) * _NOTE_IN + _EDGE_IN
+
+
+def write_notes(figure: Figure, lines: list[str]) -> None:
+    """At its foot."""
+    width, height = figure.get_size_inches()
+    for index, line in enumerate(reversed(lines)):
+        bottom = (_EDGE_IN + index * _NOTE_IN) / height
+        figure.text(_EDGE_IN / width, bottom, line, size=_NOTE_PT, color="#333333")
 
 
 def legible(text: str) -> str:

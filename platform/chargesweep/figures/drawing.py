@@ -1,4 +1,4 @@
-"""The curves as a figure for print. Importing this loads matplotlib."""
+"""A chart as a figure for print. Importing this loads matplotlib."""
 
 import math
 from typing import Any
@@ -13,13 +13,24 @@ from matplotlib.textpath import TextPath
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 from matplotlib.transforms import ScaledTranslation
 
-from chargesweep.analysis.charts import Curves, Panel
+from chargesweep.analysis.chart_kinds import AnyChart
+from chargesweep.analysis.heat_maps import HeatMap
 from chargesweep.analysis.styles import DASHES, SHAPES, Style
-from chargesweep.figures.canvas import COLUMN_IN, PAGE_IN, drawing, legible, text_width, wrapped
-from chargesweep.figures.frames import HEAVY_KEY, RING_KEY, Frame, Trace, shortened
+from chargesweep.figures.canvas import (
+    COLUMN_IN,
+    PAGE_IN,
+    drawing,
+    legible,
+    letters_in,
+    note_lines,
+    text_width,
+    wrapped,
+    write_notes,
+)
+from chargesweep.figures.frames import HEAVY_KEY, RING_KEY, Pane, Sheet, Trace, sheet_of, shortened
+from chargesweep.figures.heat_drawing import draw_heat_map
 
-_NOTE_PT, _LEGEND_PT = 5.5, 6.5
-_LETTER_EM = 0.52
+_LEGEND_PT = 6.5
 _MOST_STACKED = 3
 _RING: dict[str, Any] = {"marker": "o", "ms": 8.5, "mfc": "none", "mew": 0.7, "ls": "none"}
 _HEAVY: dict[str, Any] = {
@@ -30,14 +41,15 @@ _HEAVY: dict[str, Any] = {
 }
 
 
-def draw(curves: Curves) -> Figure:
+def draw(curves: AnyChart) -> Figure:
     """One column wide, or two for more than three panels. Save it with ``canvas.render``."""
-    frame, count = Frame(curves), len(curves.panels)
+    if isinstance(curves, HeatMap):
+        return draw_heat_map(curves)
+    frame = sheet_of(curves)
+    count = len(frame.panes)
     columns = 1 if count <= _MOST_STACKED else 2 if count == 4 else 3 if count < 10 else 4
     rows, width = math.ceil(count / columns), COLUMN_IN if columns == 1 else PAGE_IN
-    letters = _letters(width - 0.15, _NOTE_PT)
-    notes = [line for note in curves.notes for line in wrapped(note.text, letters)]
-    notes_in = len(notes) * _NOTE_PT * 1.3 / 72 + 0.06
+    notes, notes_in = note_lines([note.text for note in frame.notes], width)
     with drawing():
         figure = Figure(figsize=(width, 1))
         legend_in = _legend(figure, frame, width)
@@ -45,26 +57,20 @@ def draw(curves: Curves) -> Figure:
         figure.set_size_inches(width, height)
         plots = (0, notes_in / height, 1, 1 - (notes_in + legend_in) / height)
         figure.set_layout_engine(ConstrainedLayoutEngine(rect=plots))
-        for index, panel in enumerate(curves.panels):
+        for index, panel in enumerate(frame.panes):
             axes = figure.add_subplot(rows, columns, index + 1)
-            _panel(axes, frame, panel, _letters(width / columns - 0.6, 7.5))
+            _panel(axes, frame, panel, letters_in(width / columns - 0.6, 7.5))
             if index + columns >= count:
                 axes.set_xlabel(legible(shortened(frame.x_label, 40)))
             if index % columns == 0:
-                axes.set_ylabel("\n".join(wrapped(curves.metric_label, 34 if count == 1 else 26)))
-        for index, line in enumerate(reversed(notes)):
-            bottom = (0.06 + index * _NOTE_PT * 1.3 / 72) / height
-            figure.text(0.06 / width, bottom, line, size=_NOTE_PT, color="#333333")
+                axes.set_ylabel("\n".join(wrapped(frame.y_label, 34 if count == 1 else 26)))
+        write_notes(figure, notes)
     return figure
 
 
-def _letters(width_in: float, size_pt: float) -> int:
-    return int(width_in * 72 / (size_pt * _LETTER_EM))
-
-
-def _legend(figure: Figure, frame: Frame, width_in: float) -> float:
+def _legend(figure: Figure, frame: Sheet, width_in: float) -> float:
     """Draws it at the top, and returns its height in inches."""
-    entries, letters = frame.legend(), _letters(width_in - 0.1, _LEGEND_PT)
+    entries, letters = frame.keys, letters_in(width_in - 0.1, _LEGEND_PT)
     handles = [Line2D([], [], **_look(style, frame.numeric)) for style in entries.values()]
     labels = [wrapped(label, letters - 10) for label in entries]
     signs = (frame.has_rings, RING_KEY, _RING), (frame.has_heavy_tails, HEAVY_KEY, _HEAVY)
@@ -95,13 +101,14 @@ def _legend(figure: Figure, frame: Frame, width_in: float) -> float:
     return float(legend.get_window_extent().height / figure.dpi)
 
 
-def _panel(axes: Axes, frame: Frame, panel: Panel, letters: int) -> None:
-    view = frame.curves.view
-    axes.set(xscale="log" if view.log_x else "linear", yscale="log" if view.log_y else "linear")
+def _panel(axes: Axes, frame: Sheet, panel: Pane, letters: int) -> None:
+    axes.set(xscale="log" if frame.log_x else "linear", yscale="log" if frame.log_y else "linear")
     axes.set(xlim=frame.x_limits, ylim=frame.y_limits)
     axes.set_title("\n".join(wrapped(shortened(panel.title, 60), letters)), pad=5)
-    _number_ticks(axes.yaxis, frame.y_limits, view.log_y)
-    _number_ticks(axes.xaxis, frame.x_limits, view.log_x)
+    _number_ticks(axes.yaxis, frame.y_limits, frame.log_y)
+    _number_ticks(axes.xaxis, frame.x_limits, frame.log_x)
+    if frame.y_ticks:
+        axes.set_yticks(*zip(*frame.y_ticks, strict=True))
     if frame.ticks:
         room = letters if frame.numeric else max(4, letters // len(frame.ticks))
         labels = ["\n".join(wrapped(shortened(text, 24), room)[:4]) for _, text in frame.ticks]
@@ -109,10 +116,10 @@ def _panel(axes: Axes, frame: Frame, panel: Panel, letters: int) -> None:
         axes.set_xticks([], minor=True)
     axes.tick_params(width=0.6, length=2.5)
     axes.grid(axis="y")
-    for place in frame.capped(panel):
+    for place in panel.capped:
         axes.text(place, 0.02, "§", transform=axes.get_xaxis_transform(), ha="center", size=7)
     stacked: dict[float, int] = {}
-    for trace in frame.traces(panel):
+    for trace in panel.traces:
         _trace(axes, trace)
         for place in trace.infinite:
             below = stacked[place] = stacked.get(place, -1) + 1
@@ -135,6 +142,11 @@ def _number_ticks(axis: Axis, limits: tuple[float, float], log: bool) -> None:
 
 def _trace(axes: Axes, trace: Trace) -> None:
     colour = trace.style.colour
+    if trace.steps:
+        marked = slice(1, -1, trace.marker_step)
+        look = _look(trace.style, joined=True)
+        axes.plot(trace.x, trace.y, drawstyle="steps-post", markevery=marked, **look)
+        return
     if trace.marker_step > 1:
         axes.fill_between(trace.x, trace.low, trace.high, color=colour, alpha=0.18, linewidth=0)
     else:

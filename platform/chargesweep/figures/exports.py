@@ -6,11 +6,13 @@ from functools import partial
 from typing import Any
 
 from chargesweep.analysis.axes import companions, in_step
-from chargesweep.analysis.charts import Axis
-from chargesweep.analysis.curves import curves
+from chargesweep.analysis.chart_kinds import chart_of
+from chargesweep.analysis.charts import Axis, Curves
+from chargesweep.analysis.distributions import Distribution
+from chargesweep.analysis.heat_maps import HeatMap
 from chargesweep.analysis.pairs import pairs_of
 from chargesweep.analysis.selection import NamedResults, select
-from chargesweep.analysis.view import View
+from chargesweep.analysis.view import BOUNDS, View
 from chargesweep.errors import NotFoundError, unknown
 from chargesweep.figures.latex import booktabs_table, pgfplots_figure
 from chargesweep.figures.tables import Batches, Kind, csv_chunks, kind_of, parquet_chunks
@@ -34,6 +36,13 @@ _PAIR: dict[str, Kind] = {
     **dict.fromkeys(("p_value", "p_holm"), "number"),
     **dict.fromkeys(("verdict", "sentence"), "text"),
 }
+_INTERVAL: dict[str, Kind] = {"low": "number", "high": "number", "n": "whole"}
+_TEST: dict[str, Kind] = {"p_holm": "number", "verdict": "text", "sentence": "text"}
+_CELLS: dict[str, dict[str, Kind]] = {
+    "heat": {"statistic": "text", "centre": "number", **_INTERVAL},
+    "ratio": {"baseline": "text", "ratio": "number", **_INTERVAL, **_TEST},
+    "winner": {"n": "whole", **_TEST},
+}
 
 
 @dataclass(frozen=True)
@@ -45,8 +54,50 @@ class Export:
     write: Callable[[Sequence[NamedResults], View], bytes]
 
 
-def _curves_table(sweeps: Sequence[NamedResults], view: View) -> _Table:
-    chart = curves(sweeps, view)
+def _chart_table(sweeps: Sequence[NamedResults], view: View) -> _Table:
+    chart = chart_of(sweeps, view)
+    if isinstance(chart, Curves):
+        return _curves_table(sweeps, chart)
+    return _cell_table(sweeps, chart) if isinstance(chart, HeatMap) else _step_table(sweeps, chart)
+
+
+def _cell_table(sweeps: Sequence[NamedResults], chart: HeatMap) -> _Table:
+    view = chart.view
+    same = {"metric": view.metric, "statistic": view.centre, "baseline": view.baseline}
+    rows = []
+    for panel in chart.panels:
+        for cell in panel.cells:
+            row = dict(cell) | same | {"algorithm": panel.label or cell.winner}
+            row |= {"x": chart.x.values[cell.column], "facet": chart.facet.values[cell.row]}
+            row |= {"sweep": cell.sweep_id, "centre": cell.value, "ratio": cell.value}
+            rows.append(_with_infinities(row) if view.chart == "heat" else row)
+    kinds: dict[str, Kind] = {"metric": "text", **_CELLS[view.chart]}
+    kinds |= {"signs": "text", "sweep": "whole"}
+    return _table(rows, kinds, chart.x, chart.facet, sweeps, view)
+
+
+def _step_table(sweeps: Sequence[NamedResults], chart: Distribution) -> _Table:
+    rows = [
+        dict(step)
+        | {"algorithm": each.label, "metric": chart.view.metric}
+        | {"n": each.n, "sweep": each.sweep_id, "point": each.point}
+        for each in chart.series
+        for step in each.steps
+    ]
+    kinds: dict[str, Kind] = {"metric": "text", "value": "number", "share": "number"}
+    kinds |= dict.fromkeys(("n", "position", "sweep"), "whole")
+    return _table(rows, kinds, None, None, sweeps, chart.view)
+
+
+def _with_infinities(mark: dict[str, Any]) -> dict[str, Any]:
+    """JSON has none, but a table does."""
+    if mark["n"] and mark["high"] is None:
+        mark["high"] = None if mark["low"] is None else float("inf")
+        mark["centre"] = float("inf") if mark["centre"] is None else mark["centre"]
+    return mark
+
+
+def _curves_table(sweeps: Sequence[NamedResults], chart: Curves) -> _Table:
     same = {"metric": chart.view.metric, "statistic": chart.view.centre}
     rows = []
     for panel in chart.panels:
@@ -54,13 +105,10 @@ def _curves_table(sweeps: Sequence[NamedResults], view: View) -> _Table:
             for point in series.points:
                 row = dict(point) | {"algorithm": series.label, "sweep": series.sweep_id}
                 row |= {status.name.lower(): point.outcomes.get(status, 0) for status in _OUTCOMES}
-                if point.n and point.high is None:
-                    row["high"] = None if point.low is None else float("inf")
-                    row["centre"] = float("inf") if point.centre is None else point.centre
-                rows.append(row | same | {"facet": panel.facet})
+                rows.append(_with_infinities(row) | same | {"facet": panel.facet})
         for floor in panel.floors:
-            own = {"algorithm": floor.label, "metric": "lower_bound", "facet": panel.facet}
-            rows += [dict(point) | same | own for point in floor.points]
+            own = {"algorithm": floor.label, "metric": BOUNDS[chart.view.metric]}
+            rows += [dict(point) | same | own | {"facet": panel.facet} for point in floor.points]
     kinds: dict[str, Kind] = {"metric": "text", "statistic": "text", **_POINT}
     kinds |= {status.name.lower(): "whole" for status in _OUTCOMES}
     kinds |= {"sweep": "whole", "lost_deployments": "whole", "ranked_worst": "whole"}
@@ -139,20 +187,20 @@ def _figure(ending: str, sweeps: Sequence[NamedResults], view: View) -> bytes:
     from chargesweep.figures.canvas import render
     from chargesweep.figures.drawing import draw
 
-    return render(draw(curves(sweeps, view)), ending)
+    return render(draw(chart_of(sweeps, view)), ending)
 
 
 def _pgfplots(sweeps: Sequence[NamedResults], view: View) -> bytes:
-    return pgfplots_figure(curves(sweeps, view)).encode()
+    return pgfplots_figure(chart_of(sweeps, view)).encode()
 
 
 def _booktabs(sweeps: Sequence[NamedResults], view: View) -> bytes:
-    return booktabs_table(curves(sweeps, view)).encode()
+    return booktabs_table(chart_of(sweeps, view)).encode()
 
 
 EXPORTS = {
-    "curves.csv": Export("Curves as CSV", CSV, _written(_curves_table, csv_chunks)),
-    "curves.parquet": Export("Curves as Parquet", PARQUET, _written(_curves_table, parquet_chunks)),
+    "curves.csv": Export("Curves as CSV", CSV, _written(_chart_table, csv_chunks)),
+    "curves.parquet": Export("Curves as Parquet", PARQUET, _written(_chart_table, parquet_chunks)),
     "comparison.csv": Export("Paired tests as CSV", CSV, _written(_comparison_table, csv_chunks)),
     "figure.pdf": Export("Figure as PDF", "application/pdf", partial(_figure, "pdf")),
     "figure.svg": Export("Figure as SVG", "image/svg+xml", partial(_figure, "svg")),

@@ -4,12 +4,15 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
-from chargesweep.analysis.charts import Curves, Floor, Line, Panel, Series
+from chargesweep.analysis.charts import Curves, Floor, Line, Note, Panel, Series
+from chargesweep.analysis.distributions import Distribution, Ecdf
 from chargesweep.analysis.styles import Style
+from chargesweep.figures.times import is_time, time_ticks, untimed
 
 _MOST_TICKS = 9
-_MOST_MARKERS = 30
+_MOST_MARKERS, _STAIR_MARKERS = 30, 8
 _MARGIN = 0.06
 _LOG_DEPTH = 4
 RING_KEY, HEAVY_KEY = "lost deployments", "heavy tail"
@@ -31,15 +34,71 @@ class Trace:
     """Which marks lost deployments."""
     heavy: Sequence[int] = ()
     """Which marks have a heavy tail."""
+    steps: bool = False
+    """It is a staircase, with no intervals."""
 
     @property
     def marker_step(self) -> int:
         """Above 1, the line is too dense for a marker and a bar at each point."""
-        return math.ceil(len(self.x) / _MOST_MARKERS)
+        return math.ceil(len(self.x) / (_STAIR_MARKERS if self.steps else _MOST_MARKERS))
 
 
-class Frame:
-    """The limits and ticks that all of a chart's panels share."""
+class Pane(NamedTuple):
+    """One panel. ``capped`` is where along x a point hit the cap on repetitions."""
+
+    title: str
+    traces: list[Trace]
+    capped: Sequence[float] = ()
+
+
+class Sheet:
+    """A chart of lines: its panels, and the limits and ticks that they share."""
+
+    x_label: str
+    y_label: str
+    x_limits: tuple[float, float]
+    y_limits: tuple[float, float]
+    log_x = log_y = False
+    numeric = True
+    ticks: Sequence[tuple[float, str]] = ()
+    """Along x. Empty if the plotting library should choose them."""
+    y_ticks: Sequence[tuple[float, str]] = ()
+    keys: dict[str, Style]
+    panes: list[Pane]
+    notes: list[Note]
+
+    @property
+    def has_rings(self) -> bool:
+        return any(trace.ringed for pane in self.panes for trace in pane.traces)
+
+    @property
+    def has_heavy_tails(self) -> bool:
+        return any(trace.heavy for pane in self.panes for trace in pane.traces)
+
+
+class Staircases(Sheet):
+    """A distribution. Each trace has a point before its first step, and one after its last."""
+
+    def __init__(self, chart: Distribution) -> None:
+        self.x_label, self.y_label = untimed(chart.metric_label), "Share of deployments"
+        self.log_x, self.notes = chart.view.log_x, chart.notes
+        values = [step.value for each in chart.series for step in each.steps]
+        self.x_limits, self.y_limits = _limits(values, self.log_x), (-0.04, 1.04)
+        if is_time(chart.metric_label):
+            self.ticks = time_ticks(self.x_limits, self.log_x, 5)
+        self.keys = {each.label: each.style for each in chart.series}
+        self.panes = [Pane("", list(map(self._trace, chart.series)))]
+
+    def _trace(self, ecdf: Ecdf) -> Trace:
+        left, right = self.x_limits
+        x = [left, *(step.value for step in ecdf.steps), right]
+        y = [ecdf.start if ecdf.n else math.nan, *(step.share for step in ecdf.steps)]
+        gaps = [math.nan] * len(x)
+        return Trace(ecdf.style, x, [*y, y[-1]], gaps, gaps, [], joined=True, steps=True)
+
+
+class Frame(Sheet):
+    """The curves."""
 
     def __init__(self, curves: Curves) -> None:
         self.curves, axis, view = curves, curves.x, curves.view
@@ -50,7 +109,6 @@ class Frame:
         self.places = dict(zip(texts, places, strict=True))
         self.x_limits = (-0.5, len(texts) - 0.5)
         self.ticks = [(place, text) for text, place in self.places.items()]
-        """Empty if the plotting library should choose them."""
         if self.numeric:
             self.x_limits = _limits(places, view.log_x)
             self.ticks = self.ticks if _spaced(places, view.log_x) else []
@@ -58,9 +116,14 @@ class Frame:
             self.ticks = self.ticks[:: math.ceil(len(texts) / _MOST_TICKS)]
         marks = [each for panel in curves.panels for line in _lines(panel) for each in line.points]
         self.y_limits = limits_around(marks, view.log_y, capped=view.centre == "geometric")
-        traces = [trace for panel in curves.panels for trace in self.traces(panel)]
-        self.has_rings = any(trace.ringed for trace in traces)
-        self.has_heavy_tails = any(trace.heavy for trace in traces)
+        self.y_label, self.log_x, self.log_y = untimed(curves.metric_label), view.log_x, view.log_y
+        if is_time(curves.metric_label):
+            self.y_ticks = time_ticks(self.y_limits, view.log_y)
+        if self.numeric and is_time(self.x_label) and 0 < max(places) < 1:
+            self.x_label = untimed(self.x_label)
+            self.ticks = time_ticks(self.x_limits, view.log_x, 5)
+        self.keys, self.notes = self.legend(), curves.notes
+        self.panes = [Pane(e.title, self.traces(e), self.capped(e)) for e in curves.panels]
 
     def legend(self) -> dict[str, Style]:
         lines: list[Line | Floor] = [line for line in self.curves.lines if line.shown]
@@ -103,6 +166,10 @@ class Frame:
         ringed = _thinned([at for at, point in drawn if point.lost_deployments])
         heavy = _thinned([at for at, point in drawn if point.heavy_tail])
         return Trace(series.style, x, y, low, high, infinite, self.numeric, ringed, heavy)
+
+
+def sheet_of(chart: Curves | Distribution) -> Sheet:
+    return Frame(chart) if isinstance(chart, Curves) else Staircases(chart)
 
 
 def limits_around(marks: Sequence[object], log: bool, capped: bool = False) -> tuple[float, float]:

@@ -1,12 +1,17 @@
-"""The curves as pgfplots source, and as a booktabs table."""
+"""A chart as pgfplots source, and as a booktabs table."""
 
 import math
 from collections.abc import Iterator
 
+from chargesweep.analysis.chart_kinds import AnyChart
 from chargesweep.analysis.charts import Curves, Panel, Point
+from chargesweep.analysis.distributions import PERCENTS, Distribution, RunValue
+from chargesweep.analysis.heat_maps import HeatMap
 from chargesweep.analysis.styles import DASHES, SHAPES, Style
-from chargesweep.figures.frames import HEAVY_KEY, RING_KEY, Frame, Trace, shortened
-from chargesweep.figures.latex_text import document, escaped
+from chargesweep.figures.frames import HEAVY_KEY, RING_KEY, Pane, Sheet, Trace, sheet_of, shortened
+from chargesweep.figures.heat_latex import heat_figure, heat_table
+from chargesweep.figures.latex_text import colour_of, document, escaped, small_print, tabular
+from chargesweep.figures.times import round_numbers
 
 _LINE_PT = 0.8
 _RING = "circle[radius=4.2pt]"
@@ -14,10 +19,12 @@ _TABLE_ROWS, _TABLE_COLUMNS = 36, 5
 """A tabular cannot break, so a larger table comes in parts that each fit a page."""
 
 
-def pgfplots_figure(curves: Curves) -> str:
-    frame = Frame(curves)
+def pgfplots_figure(curves: AnyChart) -> str:
+    if isinstance(curves, HeatMap):
+        return heat_figure(curves)
+    frame = sheet_of(curves)
     lines = [r"\begingroup\footnotesize\pgfplotsset{compat=1.16}\centering"]
-    for label, style in frame.legend().items():
+    for label, style in frame.keys.items():
         key = _look(style, frame.numeric) + (", mark indices={2}" if style.marker else "")
         sample = rf"\draw[{key}] plot coordinates {{(0,0) (0.3,0) (0.6,0)}};"
         name = escaped(shortened(label, 60))
@@ -26,47 +33,46 @@ def pgfplots_figure(curves: Curves) -> str:
         lines.append(rf"\mbox{{\tikz[baseline=-0.6ex]{{\draw (0,0) {_RING};}}~{RING_KEY}}}\quad")
     if frame.has_heavy_tails:
         lines.append(rf"\mbox{{$\ddagger$~{HEAVY_KEY}}}\quad")
-    for panel in curves.panels:
+    for panel in frame.panes:
         lines += [r"\par\smallskip\begin{tikzpicture}", *_axis(frame, panel), r"\end{tikzpicture}"]
     return document("pgfplots", [*lines, *_notes(curves, []), r"\endgroup"])
 
 
-def _axis(frame: Frame, panel: Panel) -> Iterator[str]:
-    curves = frame.curves
+def _axis(frame: Sheet, panel: Pane) -> Iterator[str]:
     options = [
         "width=8.4cm, height=5.6cm, ymajorgrids, grid style={black!10}, tick pos=left",
         "unbounded coords=jump, scaled ticks=false, max space between ticks=28",
         f"title={{{escaped(shortened(panel.title, 60))}}}",
-        f"xlabel={{{escaped(frame.x_label)}}}, ylabel={{{escaped(curves.metric_label)}}}",
+        f"xlabel={{{escaped(frame.x_label)}}}, ylabel={{{escaped(frame.y_label)}}}",
     ]
-    for name, (low, high), log in (
-        ("x", frame.x_limits, curves.view.log_x),
-        ("y", frame.y_limits, curves.view.log_y),
+    for name, (low, high), log, given in (
+        ("x", frame.x_limits, frame.log_x, frame.ticks),
+        ("y", frame.y_limits, frame.log_y, frame.y_ticks),
     ):
         options.append(f"{name}min={low:.9g}, {name}max={high:.9g}")
         if log:
             options.append(f"{name}mode=log")
-        if log and high < 30 * low:
+        if given:
+            places = ",".join(f"{place:.9g}" for place, _ in given)
+            texts = ",".join(f"{{{escaped(shortened(text, 16))}}}" for _, text in given)
+            options.append(f"{name}tick={{{places}}}, {name}ticklabels={{{texts}}}")
+        elif log and high < 30 * low:
             # Within a decade or so, pgfplots would put its ticks at fractional powers of ten.
-            ticks = _round_numbers(low, high)
+            ticks = ",".join(f"{each:.8g}" for each in round_numbers(low, high, log))
             options.append(f"{name}tick={{{ticks}}}, {name}ticklabels={{{ticks}}}")
-        elif not log and (name == "y" or not frame.ticks):
+        elif not log:
             numbers = "/pgf/number format/.cd, relative*=" + str(math.floor(math.log10(high - low)))
             if 1e-3 < high - low < 1e5:
                 numbers = "/pgf/number format/.cd, fixed, precision=5"
             options.append(f"{name}ticklabel style={{{numbers}}}")
-    if frame.ticks:
-        places = ",".join(f"{place:.9g}" for place, _ in frame.ticks)
-        texts = ",".join(f"{{{escaped(shortened(text, 16))}}}" for _, text in frame.ticks)
-        options.append(f"xtick={{{places}}}, xticklabels={{{texts}}}")
     if not frame.numeric:
         room = f"text width={6.6 / len(frame.ticks):.2f}cm, align=flush center"
         options.append(f"xticklabel style={{{room}}}")
     yield "\\begin{axis}[\n  " + ",\n  ".join(options) + "]"
-    for place in frame.capped(panel):
+    for place in panel.capped:
         yield rf"\node[above] at (axis cs:{place:.9g},{frame.y_limits[0]:.9g}) {{\S}};"
     stacked: dict[float, int] = {}
-    for trace in frame.traces(panel):
+    for trace in panel.traces:
         yield from _plots(trace)
         for place in trace.infinite:
             below = stacked[place] = stacked.get(place, -1) + 1
@@ -74,17 +80,6 @@ def _axis(frame: Frame, panel: Panel) -> Iterator[str]:
             colour = _colour(trace.style)
             yield rf"\node[below={6 * below}pt, text={colour}] at {at} {{$\infty$}};"
     yield r"\end{axis}"
-
-
-def _round_numbers(low: float, high: float) -> str:
-    if high > 5 * low:
-        first = math.floor(math.log10(low))
-        values = [step * 10.0**power for power in range(first, first + 3) for step in (1, 2, 5)]
-    else:
-        unit = 10.0 ** math.floor(math.log10((high - low) / 2))
-        unit *= next(step for step in (1, 2, 5) if (high - low) / (unit * step) <= 7)
-        values = [unit * (math.ceil(low / unit) + step) for step in range(8)]
-    return ",".join(f"{value:.8g}" for value in values if low <= value <= high)
 
 
 def _plots(trace: Trace) -> Iterator[str]:
@@ -98,6 +93,9 @@ def _plots(trace: Trace) -> Iterator[str]:
             ends = f"(axis cs:{x:.9g},{low:.9g}) -- (axis cs:{x:.9g},{high:.9g})"
             yield rf"\draw[color={_colour(trace.style)}, |-|] {ends};"
     look = f"{_look(trace.style, trace.joined)}, mark repeat={trace.marker_step}"
+    if trace.steps:  # Its first and last points are no steps.
+        marked = ",".join(map(str, range(2, len(rows), trace.marker_step))) or "0"
+        look = f"{_look(trace.style, trace.joined)}, const plot, mark indices={{{marked}}}"
     yield rf"\addplot[{look}] coordinates {{"
     yield from (f"  ({x:.9g},{y:.9g})" for x, y, _, _ in rows)
     yield "};"
@@ -111,8 +109,7 @@ def _plots(trace: Trace) -> Iterator[str]:
 
 
 def _colour(style: Style) -> str:
-    red, green, blue = bytes.fromhex(style.colour[1:])
-    return f"{{rgb,255:red,{red};green,{green};blue,{blue}}}"
+    return colour_of(style.colour)
 
 
 def _look(style: Style, joined: bool) -> str:
@@ -132,8 +129,10 @@ def _look(style: Style, joined: bool) -> str:
     return ", ".join(options)
 
 
-def booktabs_table(curves: Curves) -> str:
-    """A row for each point and a column for each algorithm, with the interval in brackets."""
+def booktabs_table(curves: AnyChart) -> str:
+    """Of curves: a row for each point and a column for each algorithm, with its interval."""
+    if not isinstance(curves, Curves):
+        return heat_table(curves) if isinstance(curves, HeatMap) else _quantile_table(curves)
     lines = [r"\begingroup\footnotesize\centering"]
     for panel in curves.panels:
         columns = [(each.label, {p.x_text: _cell(p) for p in each.points}) for each in panel.series]
@@ -173,17 +172,7 @@ def _tabular(curves: Curves, panel: Panel, labels: list[str], rows: list[list[st
     for label in labels:
         text = escaped(label)
         header.append(text if len(label) <= 20 else rf"\parbox[b]{{2.4cm}}{{\raggedleft {text}}}")
-    return [
-        rf"\par\medskip\begin{{tabular}}{{lr{'r' * len(labels)}}}",
-        r"\toprule",
-        rf" & & \multicolumn{{{len(labels)}}}{{c}}{{{title}}} \\",
-        rf"\cmidrule(l){{3-{len(header)}}}",
-        " & ".join(header) + r" \\",
-        r"\midrule",
-        *(" & ".join(row) + r" \\" for row in rows),
-        r"\bottomrule",
-        r"\end{tabular}",
-    ]
+    return tabular(title, header, rows, 2)
 
 
 def _cell(point: Point) -> str:
@@ -214,6 +203,28 @@ def _rounded(value: float, spread: float | None) -> str:
     return f"${value:.{max(places, 0)}f}$"
 
 
-def _notes(curves: Curves, keys: list[str]) -> list[str]:
-    notes = [escaped(note.text) for note in curves.notes]
-    return [r"\par\smallskip{\scriptsize\raggedright", *notes, *keys, r"\par}"]
+def _notes(chart: Curves | Distribution, keys: list[str]) -> list[str]:
+    return small_print([note.text for note in chart.notes], keys)
+
+
+def _quantile_table(chart: Distribution) -> str:
+    def cell(value: float | None) -> str:
+        return "--" if value is None else _rounded(value, None)
+
+    def worst(runs: list[RunValue]) -> str:
+        return cell(math.inf if runs[0].value is None else runs[0].value) if runs else "--"
+
+    header = ["", "$n$", *(rf"{each}\%" for each in PERCENTS), "worst solved"]
+    rows = [
+        [
+            escaped(shortened(each.label, 40)),
+            str(each.n),
+            *(cell(each.quantiles[percent]) for percent in PERCENTS),
+            worst(each.worst),
+        ]
+        for each in chart.series
+    ]
+    key = "That share of the runs is at least as good as the value; -- is unsolved or infinite."
+    table = tabular(escaped(chart.metric_label), header, rows, 2)
+    lines = [r"\begingroup\footnotesize\centering", *table, *_notes(chart, [key]), r"\endgroup"]
+    return document("booktabs", lines)

@@ -19,6 +19,12 @@ _SYMBOLS = {
     "≤": "leq",
     "≥": "geq",
     "±": "pm",
+    "∞": "infty",
+    "†": "dagger",
+    "‡": "ddagger",
+    "§": "S",
+    "∘": "circ",
+    "·": "cdot",
 }
 _ESCAPES = {
     **{each: f"\\{each}" for each in "_%&#{}"},
@@ -36,6 +42,8 @@ _ESCAPES = {
     "–": "--{}",
     "—": "---{}",
     "’": "'{}",
+    "²": "$^2$",
+    "°": r"$^\circ$",
     "ß": r"\ss{}",
     **{each: f"\\{name}{{}}" for each, name in zip("łŁøØ", "lLoO", strict=True)},
 }
@@ -75,6 +83,32 @@ _OPENING = r"""%% From chargesweep. Compile it alone, or \input it after \usepac
 def document(package: str, lines: list[str]) -> str:
     """A file that compiles alone and can also be ``\\input`` into a manuscript."""
     return _OPENING.replace("PACKAGE", package) + "\n".join([*lines, r"\chargesweepend", ""])
+
+
+def colour_of(colour: str) -> str:
+    """#RRGGBB for xcolor."""
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"{{rgb,255:red,{red};green,{green};blue,{blue}}}"
+
+
+def small_print(notes: list[str], keys: list[str]) -> list[str]:
+    """``keys`` are LaTeX already."""
+    return [r"\par\smallskip{\scriptsize\raggedright", *map(escaped, notes), *keys, r"\par}"]
+
+
+def tabular(title: str, header: list[str], rows: list[list[str]], stubs: int) -> list[str]:
+    """The title spans all but the first ``stubs`` columns. Every text is LaTeX already."""
+    return [
+        rf"\par\medskip\begin{{tabular}}{{l{'r' * (len(header) - 1)}}}",
+        r"\toprule",
+        rf"{' &' * stubs} \multicolumn{{{len(header) - stubs}}}{{c}}{{{title}}} \\",
+        rf"\cmidrule(l){{{stubs + 1}-{len(header)}}}",
+        " & ".join(header) + r" \\",
+        r"\midrule",
+        *(" & ".join(row) + r" \\" for row in rows),
+        r"\bottomrule",
+        r"\end{tabular}",
+    ]
 
 
 def escaped(text: str) -> str:

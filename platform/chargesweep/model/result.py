@@ -26,6 +26,8 @@ class Status(StrEnum):
 
 STATUSES = tuple(Status)
 CODES = {status: code for code, status in enumerate(STATUSES)}
+CUT_SHORT, TURNED_DOWN = "cut short at the deadline", "turned down to the exposure limit"
+"""In the reason of a result whose schedule was adapted to a constraint."""
 
 
 def meets(share: float, upper_bound: float) -> bool:

@@ -10,6 +10,7 @@ from chargesweep.model.arrays import Ints
 from chargesweep.model.bounds import ideal_periods
 from chargesweep.model.instance import Instance
 from chargesweep.model.physics import Physics
+from chargesweep.model.result import CUT_SHORT, TURNED_DOWN
 from chargesweep.model.robustness import looped_filling
 from chargesweep.model.schedule import Schedule
 from chargesweep.model.verifier import name_sensors, step_exposures
@@ -56,7 +57,7 @@ def adapted(
             levels = schedule.shares() * dimming[:, None]
             schedule = Schedule(schedule.phases, schedule.repeats, levels)
             periods = _looped_periods(instance, schedule)
-            done.append("turned down to the exposure limit")
+            done.append(TURNED_DOWN)
             done += ["looped"] * (periods > schedule.periods)
     periods = min(periods, physics.deadline_periods or periods)
     if (
@@ -64,7 +65,7 @@ def adapted(
         and periods < schedule.periods
         and periods == physics.deadline_periods
     ):
-        done.append("cut short at the deadline")
+        done.append(CUT_SHORT)
     return schedule.lasting(periods) if done else schedule, ", and ".join(done)
 
 

@@ -40,12 +40,11 @@ Columns = dict[str, NDArray[Any]]
 
 
 def load_results(database: Database, sweep_id: int, metrics: Iterable[str] = METRICS) -> Results:
-    """The sweep as it stands, with the named metrics, and the main one if it has a precision."""
+    """The sweep as it stands, with the named metrics and its main one."""
     with database.read() as connection:
         plan = plan_in(connection, sweep_id)
         own = {each.name: each.key for each in plan.own_metrics}
-        judged = [plan.main_metric] if plan.precision else []
-        keys = {name: own.get(name, name) for name in (*metrics, *judged)}
+        keys = {name: own.get(name, name) for name in (*metrics, plan.main_metric)}
         names = ["status", "worker_id", *keys.values()]
         columns = _empty(names, plan.total)
         wanted = sa.select(blocks).where(blocks.c.sweep_id == sweep_id, blocks.c.name.in_(names))

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from functools import partial
 
+from chargesweep.model.result import CUT_SHORT, TURNED_DOWN
+
 
 @dataclass(frozen=True)
 class Metric:
@@ -27,9 +29,16 @@ class Metric:
         return f"{self.name}@{self.version}" if self.version else self.name
 
 
-_DEADLINE, _PEOPLE = ("deadline_periods",), ("people",)
+_DEADLINE, _PEOPLE, _LIMIT = ("deadline_periods",), ("people",), ("exposure_limit_w_m2",)
 _share = partial(Metric, lower_is_better=False, positive=False, needs=_DEADLINE)
-
+_adaptation = partial(
+    Metric,
+    whole=True,
+    positive=False,
+    caveat="This is 1 where it was done to a run's schedule and else 0, so its mean is a share.",
+)
+ADAPTATIONS = {"cut_short": CUT_SHORT, "turned_down": TURNED_DOWN}
+"""The metrics that tell what was done to the schedule of a scheduler that ignores a constraint."""
 
 METRICS = {
     metric.name: metric
@@ -79,7 +88,9 @@ METRICS = {
             "Share of replays over the exposure limit",
             needs_errors=True,
             positive=False,
-            needs=("exposure_limit_w_m2",),
+            needs=_LIMIT,
         ),
+        _adaptation("cut_short", "Cut short at the deadline", needs=_DEADLINE),
+        _adaptation("turned_down", "Turned down to the exposure limit", needs=_LIMIT),
     )
 }

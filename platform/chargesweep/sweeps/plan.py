@@ -172,10 +172,13 @@ class Plan:
     @cached_property
     def main_metric(self) -> str:
         """What the schedulers are judged by, and so what the sweep's curves open on."""
+        return self.main_metric_at(0)
+
+    def main_metric_at(self, point: int) -> str:
+        """The same, but for the objective of one point, as that may be varied."""
         if self.sets("deadline_periods"):
-            return (
-                f"{self.base.get('objective') or self.axes.get('objective', ['energy'])[0]}_share"
-            )
+            values = self.base | self.point(point) if self.sets("objective") else {}
+            return f"{values.get('objective', 'energy')}_share"
         return "looped_periods" if self.believes else "periods"
 
     @cached_property

@@ -3,7 +3,7 @@
 from chargesweep.errors import InputError
 from chargesweep.model.declarations import Finder
 from chargesweep.model.instance import Instance
-from chargesweep.model.result import Result, Status
+from chargesweep.model.result import CUT_SHORT, TURNED_DOWN, Result, Status
 from chargesweep.model.robustness import Robustness, replay_with_errors
 from chargesweep.model.schedule import Schedule
 from chargesweep.solving.base import Scheduler
@@ -94,6 +94,10 @@ def _measured(result: Result, instance: Instance) -> dict[str, float | None]:
     if result.schedule is None:
         return measured
     periods = result.schedule.periods
+    if instance.physics.deadline_periods is not None:
+        measured["cut_short"] = float(CUT_SHORT in result.reason)
+    if instance.physics.exposure_limit_w_m2 is not None:
+        measured["turned_down"] = float(TURNED_DOWN in result.reason)
     return measured | {
         "periods": periods,
         "charging_time_s": periods * instance.physics.period_s,

@@ -9,6 +9,8 @@ from pydantic import Field
 from chargesweep.analysis.charts import Curves
 from chargesweep.analysis.comparison import Comparison, compare
 from chargesweep.analysis.curves import curves
+from chargesweep.analysis.distributions import Distribution, distribution
+from chargesweep.analysis.heat_maps import HeatMap, heat_map
 from chargesweep.errors import unknown
 from chargesweep.figures.exports import CSV, EXPORTS, PARQUET, export_named
 from chargesweep.figures.run_table import run_row, runs_csv, runs_parquet
@@ -117,6 +119,18 @@ def runs_as_parquet(sweep_id: int) -> Response:
 def chart(sweep_id: int) -> Curves:
     """The charts' figures: a metric against an axis, with 95% intervals."""
     return curves(*actions.load_view(sweep_id, request.args.to_dict(flat=False)))
+
+
+@endpoint(blueprint, "GET", f"{_SWEEP}/heat-map", parameters=VIEW)
+def cells(sweep_id: int) -> HeatMap:
+    """Two axes as a grid: of the metric, or with `chart` of the ratio or the winner."""
+    return heat_map(*actions.load_view(sweep_id, request.args.to_dict(flat=False)))
+
+
+@endpoint(blueprint, "GET", f"{_SWEEP}/distribution", parameters=VIEW)
+def ecdf(sweep_id: int) -> Distribution:
+    """Each algorithm's ECDF and worst runs, at the point where `at.NAME` holds the axes."""
+    return distribution(*actions.load_view(sweep_id, request.args.to_dict(flat=False)))
 
 
 @endpoint(blueprint, "GET", f"{_SWEEP}/comparison", parameters=VIEW)

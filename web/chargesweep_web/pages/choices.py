@@ -8,7 +8,10 @@ from chargesweep.analysis.axes import axes_of, metric_label
 from chargesweep.analysis.charts import Axis, Line
 from chargesweep.analysis.selection import NamedResults, select
 from chargesweep.analysis.view import (
+    BOUNDS,
     CENTRES,
+    CHARTS,
+    HEAT_MAPS,
     MAX_OVERLAYS,
     NO_AXIS,
     View,
@@ -61,6 +64,16 @@ class Choices:
         }
 
     @property
+    def charts(self) -> dict[str, str]:
+        mapped = len(self.plan.dimensions) > 1
+        return {name: words for name, words in CHARTS.items() if mapped or name not in HEAT_MAPS}
+
+    @property
+    def bound(self) -> str:
+        """The name of the metric's proven bound, if it has one."""
+        return BOUNDS.get(self.view.metric, "").replace("_", " ").capitalize()
+
+    @property
     def centres(self) -> dict[str, str]:
         return {name: words.capitalize() for name, words in CENTRES.items()}
 
@@ -81,14 +94,14 @@ def with_opening_centre(view: View) -> View:
     return view.model_copy(update={"centre": steadiest_centre(view.metric)})
 
 
-def choices_for(sweep_id: int) -> Choices:
+def choices_for(sweep_id: int, **overriding: list[str]) -> Choices:
     try:
-        sweeps, view = actions.load_view(sweep_id, request.args.to_dict(flat=False))
+        sweeps, view = actions.load_view(sweep_id, request.args.to_dict(flat=False) | overriding)
         selection = select(sweeps, with_opening_centre(view))
     except NotFoundError:
         raise
     except InputError as error:
-        sweeps, _ = actions.load_view(sweep_id, {})
-        selection = select(sweeps, View(x=NO_AXIS, facet=NO_AXIS))
+        selection = select(*actions.load_view(sweep_id, {"x": [NO_AXIS], "facet": [NO_AXIS]}))
+        sweeps = [selection.layers[0].sweep]
         return Choices(sweeps, selection.view, selection.lines, str(error))
     return Choices(sweeps, selection.view, selection.lines, "")

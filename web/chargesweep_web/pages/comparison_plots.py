@@ -7,9 +7,10 @@ from chargesweep.analysis.axes import metric_label
 from chargesweep.analysis.comparison import Comparison, ComparisonPanel, Pair, Profile, TradeOff
 from chargesweep.figures.frames import limits_around
 from chargesweep_web.pages.formats import figure, interval
-from chargesweep_web.pages.plots import Plot, Scale, Trace, estimate_text, runs_links
+from chargesweep_web.pages.plots import Plot, Scale, Trace, estimate_text, metric_scale, runs_links
 
 _MOST_TICKS = 9
+_RUNTIME = metric_label("runtime_s")
 
 
 class ComparisonPlots(NamedTuple):
@@ -20,7 +21,7 @@ class ComparisonPlots(NamedTuple):
 
 def comparison_plots(comparison: Comparison, panel: ComparisonPanel) -> ComparisonPlots:
     runtimes = [point.runtime_s for line in panel.trade_offs for point in line.points]
-    periods = [point.periods for line in panel.trade_offs for point in line.points]
+    mains = [point.main for line in panel.trade_offs for point in line.points]
     capped = comparison.view.centre == "geometric"
     return ComparisonPlots(
         _ratios(comparison, panel.pairs),
@@ -30,12 +31,11 @@ def comparison_plots(comparison: Comparison, panel: ComparisonPanel) -> Comparis
             traces=list(map(_profile, panel.profiles)),
         ),
         Plot(
-            x=Scale(
-                title=metric_label("runtime_s"),
-                log=True,
-                limits=limits_around(runtimes, True, capped),
+            x=metric_scale(_RUNTIME, True, limits_around(runtimes, True, capped)),
+            y=Scale(
+                title=metric_label(comparison.main_metric),
+                limits=limits_around(mains, False, capped),
             ),
-            y=Scale(title=metric_label("periods"), limits=limits_around(periods, False, capped)),
             traces=[_trade_off(comparison, line) for line in panel.trade_offs],
         ),
     )
@@ -109,14 +109,14 @@ def _trade_off(comparison: Comparison, line: TradeOff) -> Trace:
         x=[point.runtime_s.centre for point in points],
         left=[point.runtime_s.low for point in points],
         right=[point.runtime_s.high for point in points],
-        y=[point.periods.centre for point in points],
-        low=[point.periods.low for point in points],
-        high=[point.periods.high for point in points],
+        y=[point.main.centre for point in points],
+        low=[point.main.low for point in points],
+        high=[point.main.high for point in points],
         joined=bool(comparison.x and comparison.x.numeric),
         hovers=[
             f"{line.label}{_where(comparison, point.x_text)}\n"
-            f"periods {estimate_text(point.periods)}\n"
-            f"seconds {estimate_text(point.runtime_s)}\nn = {point.periods.n:,}"
+            f"{comparison.main_metric} {estimate_text(point.main)}\n"
+            f"runtime {estimate_text(point.runtime_s, _RUNTIME)}\nn = {point.main.n:,}"
             for point in points
         ],
         flags=["‡" * point.heavy_tail for point in points],

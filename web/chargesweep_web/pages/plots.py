@@ -1,18 +1,24 @@
 """What static/js/line_chart.js draws, and the curves in that form."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 
 from flask import url_for
 from pydantic import BaseModel
 
+from chargesweep.analysis.axes import free_axes
 from chargesweep.analysis.charts import Curves, Estimate, Panel, Point, Series
+from chargesweep.analysis.distributions import Distribution
 from chargesweep.analysis.notes import outcomes_text
 from chargesweep.analysis.styles import Style
-from chargesweep.analysis.view import CENTRES
-from chargesweep.figures.frames import Frame
+from chargesweep.analysis.view import CENTRES, View
+from chargesweep.figures.frames import Frame, Staircases
 from chargesweep.figures.frames import Trace as PrintedTrace
+from chargesweep.figures.times import is_time, time_text, untimed
 from chargesweep.model.result import Status
-from chargesweep_web.pages.formats import figure, interval
+from chargesweep.sweeps.plan import Plan
+from chargesweep.sweeps.planning import shown_value
+from chargesweep_web.pages.formats import figure
 
 Numbers = Sequence[float | None]
 """None or NaN is a gap."""
@@ -24,6 +30,12 @@ class Scale(BaseModel):
     log: bool = False
     limits: tuple[float, float] | None = None
     ticks: Sequence[tuple[float, str]] = ()
+    seconds: bool = False
+    """Its ticks are times, each with its unit."""
+
+
+def metric_scale(label: str, log: bool, limits: tuple[float, float]) -> Scale:
+    return Scale(title=untimed(label), log=log, limits=limits, seconds=is_time(label))
 
 
 class Trace(BaseModel):
@@ -63,11 +75,49 @@ def curve_plots(curves: Curves) -> list[Plot]:
     """One for each panel, on the scales of the printed figure."""
     frame, view = Frame(curves), curves.view
     x = Scale(title=frame.x_label, log=view.log_x, limits=frame.x_limits, ticks=frame.ticks)
-    y = Scale(title=curves.metric_label, log=view.log_y, limits=frame.y_limits)
+    y = metric_scale(curves.metric_label, view.log_y, frame.y_limits)
     return [
-        Plot(title=panel.title, x=x, y=y, traces=_traces(curves, panel, frame.traces(panel)))
-        for panel in curves.panels
+        Plot(title=panel.title, x=x, y=y, traces=_traces(curves, panel, pane.traces))
+        for panel, pane in zip(curves.panels, frame.panes, strict=True)
     ]
+
+
+def distribution_plot(chart: Distribution) -> Plot:
+    """A click on a step opens a run that has its value."""
+    sheet, written = Staircases(chart), value_text(chart.metric_label)
+    traces = []
+    for each, drawn in zip(chart.series, sheet.panes[0].traces, strict=True):
+        hovers = [
+            f"{each.label}\n{written(step.value)} or less on {step.share:.1%} of {each.n:,}\n"
+            f"such as run {step.position}"
+            for step in each.steps
+        ]
+        links = [
+            url_for("runs.run", sweep_id=each.sweep_id, position=s.position) for s in each.steps
+        ]
+        traces.append(
+            Trace(
+                label=each.label,
+                **{name: getattr(drawn, name) for name in ("style", "x", "y", "marker_step")},
+                steps=True,
+                hovers=["", *hovers, ""],
+                links=["", *links, ""],
+            )
+        )
+    x = metric_scale(chart.metric_label, sheet.log_x, sheet.x_limits)
+    return Plot(x=x, y=Scale(title=sheet.y_label, limits=sheet.y_limits), traces=traces)
+
+
+def value_text(label: str) -> Callable[[float], str]:
+    """How to write one value of the metric with this label."""
+    return partial(time_text, digits=4) if is_time(label) else figure
+
+
+def distribution_link(sweep_id: int, plan: Plan, point: int, view: View | None = None) -> str:
+    """The page of the distribution at a point, with this view's metric and algorithms."""
+    at = {name: shown_value(plan.point(point)[name]) for name in free_axes(plan)}
+    there = (view or View()).changed(chart="ecdf", x=None, facet=None, at=at)
+    return f"{url_for('sweep.curves', sweep_id=sweep_id)}?{there.query_string()}"
 
 
 def runs_links(sweep_id: int, algorithm: int, points: Iterable[int]) -> list[str]:
@@ -75,9 +125,12 @@ def runs_links(sweep_id: int, algorithm: int, points: Iterable[int]) -> list[str
     return [f"{page}&point={point}" for point in points]
 
 
-def estimate_text(estimate: Estimate) -> str:
-    spread = "" if estimate.low is None else f" (95%: {interval(estimate.low, estimate.high)})"
-    return figure(estimate.centre) + spread
+def estimate_text(estimate: Estimate, label: str = "") -> str:
+    """``label`` is that of its metric."""
+    written, centre, low, high = value_text(label), estimate.centre, estimate.low, estimate.high
+    top = "∞" if high is None else written(high)
+    spread = "" if low is None else f" (95%: {written(low)} to {top})"
+    return ("–" if centre is None else written(centre)) + spread
 
 
 def remarks(point: Point) -> str:
@@ -114,7 +167,7 @@ def _trace(curves: Curves, series: Series, drawn: PrintedTrace) -> Trace:
         lines = [
             series.label,
             f"{curves.x.name} = {point.x_text}" if curves.x else "",
-            f"{CENTRES[curves.view.centre]} {estimate_text(point)}, n = {point.n:,}",
+            f"{CENTRES[curves.view.centre]} {estimate_text(point, curves.metric_label)}, n = {point.n:,}",
             remarks(point),
         ]
         return "\n".join(filter(None, lines))

@@ -22,6 +22,7 @@ from chargesweep_web.api.run_views import file_name
 from chargesweep_web.context import database, is_local
 from chargesweep_web.pages.maps import field_map
 from chargesweep_web.pages.paging import Paged, Pager, asked
+from chargesweep_web.pages.plots import distribution_link
 
 blueprint = Blueprint("runs", __name__, url_prefix="/sweeps/<int:sweep_id>/runs")
 _PAGE_SIZE, _POINTS_OFFERED = 50, 500
@@ -62,6 +63,9 @@ def index(sweep_id: int) -> str:
         styles=styles_of(plan.algorithms),
         runs=runs,
         query=query,
+        distribution=distribution_link(sweep_id, plan, query.point or 0)
+        if not plan.axes or query.point in range(plan.points)
+        else "",
         pager=Pager(query.page, _PAGE_SIZE, total),
         statuses=list(Status),
         points={at: settings(plan.point(at)) for at in sorted(points) if 0 <= at < plan.points},
@@ -94,6 +98,7 @@ def run(sweep_id: int, position: int) -> str:
         styles=styles_of(plan.algorithms),
         site=site,
         problem=problem,
+        best=_best_bound(plan, detail),
         believed=cell.physics.knowledge != "exact"
         and not (present and "knowledge" in present.handles),
         built_in=is_built_in(cell.algorithm.name, cell.algorithm.version),
@@ -107,6 +112,18 @@ def run(sweep_id: int, position: int) -> str:
             if name not in _COLUMNS[:3] and (cell.errors or not metric.needs_errors)
         },
     )
+
+
+def _best_bound(plan: Plan, detail: RunDetail) -> tuple[float, list[str]] | None:
+    """The tightest bound on this deployment that holds for the run's phases, and who proved it."""
+    cell, proofs = plan.cell(detail.run.position), dict[float, list[str]]()
+    by_deadline = cell.physics.deadline_periods is not None
+    for rival in detail.rivals:
+        bound = rival.metrics["upper_bound" if by_deadline else "lower_bound"]
+        its = plan.cell(rival.position)
+        if bound is not None and its.phases in ("adjustable", cell.phases):
+            proofs.setdefault(bound, []).append(its.algorithm.label)
+    return (min if by_deadline else max)(proofs.items()) if proofs else None
 
 
 def _debugging(plan: Plan, sweep_id: int, detail: RunDetail) -> str:

@@ -7,6 +7,9 @@ from flask import Blueprint, render_template
 from chargesweep.analysis.charts import Curves, Note
 from chargesweep.analysis.comparison import compare
 from chargesweep.analysis.curves import curves as curves_of
+from chargesweep.analysis.distributions import distribution
+from chargesweep.analysis.heat_maps import heat_map
+from chargesweep.analysis.view import HEAT_MAPS
 from chargesweep.figures.exports import EXPORTS
 from chargesweep.model.parameters import Parameter, Value
 from chargesweep.model.result import CODES, Status
@@ -21,12 +24,14 @@ from chargesweep_web.context import database
 from chargesweep_web.pages.choices import Choices, choices_for, with_opening_centre
 from chargesweep_web.pages.comparison_plots import comparison_plots
 from chargesweep_web.pages.formats import toml_text
+from chargesweep_web.pages.heat_tables import heat_tables
 from chargesweep_web.pages.paging import asked
-from chargesweep_web.pages.plots import Plot, curve_plots, remarks
+from chargesweep_web.pages.plots import Plot, curve_plots, distribution_plot, remarks, value_text
 
 blueprint = Blueprint("sweep", __name__, url_prefix="/sweeps/<int:sweep_id>")
 blueprint.add_app_template_global(metrics_to_add)
 blueprint.add_app_template_global(remarks)
+blueprint.add_app_template_global(lambda: EXPORTS, "exports")
 
 
 class Companion(Query):
@@ -48,6 +53,17 @@ def curves(sweep_id: int) -> str:
     # Progress is read first: a page that says "finished" then holds every result.
     sweep, choices = get_sweep(database(), sweep_id), choices_for(sweep_id)
     companion = asked(Companion)
+    page = {"sweep": sweep, "choices": choices, "overlays_busy": _overlays_busy(choices)}
+    if choices.view.chart == "ecdf":
+        spread = distribution(choices.sweeps, choices.view)
+        plot, written = distribution_plot(spread), value_text(spread.metric_label)
+        return render_template(
+            "sweep/distribution.html", **page, chart=spread, plot=plot, written=written
+        )
+    if choices.view.chart in HEAT_MAPS:
+        cells = heat_map(choices.sweeps, choices.view)
+        tables = heat_tables(cells, choices)
+        return render_template("sweep/heat_map.html", **page, chart=cells, tables=tables)
     drawn = [] if choices.problem else _both_curves(choices, companion)
     shared = [note for each in drawn[:1] for note in each.notes if note in drawn[-1].notes]
     charts = [
@@ -56,20 +72,17 @@ def curves(sweep_id: int) -> str:
     ]
     return render_template(
         "sweep/curves.html",
-        sweep=sweep,
-        choices=choices,
-        overlays_busy=_overlays_busy(choices),
+        **page,
         log_runtime=companion.log_runtime,
         charts=charts,
         notes=shared,
-        exports=EXPORTS,
         remarks=remarks,
     )
 
 
 @blueprint.get("/comparison")
 def comparison(sweep_id: int) -> str:
-    sweep, choices = get_sweep(database(), sweep_id), choices_for(sweep_id)
+    sweep, choices = get_sweep(database(), sweep_id), choices_for(sweep_id, chart=["curves"])
     compared = None if choices.problem else compare(choices.sweeps, choices.view)
     return render_template(
         "sweep/comparison.html",

@@ -56,6 +56,7 @@ class LineChart extends HTMLElement {
     const link = data.customdata?.[pointIndex];
     if (!link) return;
     const trace = JSON.parse(this.dataset.plot).traces.find((each) => each.links?.includes(link));
+    if (trace.steps) return location.assign(link); // It stands for one run, and not for a point.
     const title = trace.hovers[pointIndex].replaceAll("\n", " · ");
     this.dispatchEvent(new CustomEvent("markclick", { bubbles: true, detail: { link, title } }));
   }
@@ -63,8 +64,8 @@ class LineChart extends HTMLElement {
 
 const inkOf = ({ style }) => (isDark() ? style.dark_colour : style.colour);
 
-function scaled({ title, log, limits, ticks }, values) {
-  const more = {};
+function scaled({ title, log, limits, ticks, seconds }, values) {
+  const more = { seconds };
   if (limits) more.range = log ? limits.map(Math.log10) : limits;
   else if (log) more.range = logRange(values);
   if (log) more.type = "log";
@@ -98,7 +99,7 @@ function scatter(trace, plot) {
     marker: {
       color: ink,
       symbol: style.marker ?? "circle",
-      size: step > 1 ? x.map((_, index) => (index % step ? 0 : size)) : size,
+      size: step > 1 || trace.steps ? x.map((_, index) => (index % step || trace.hovers[index] === "" ? 0 : size)) : size,
       opacity: 1,
       line: { width: style.marker?.endsWith("-open") ? 1.6 : 0 },
     },
@@ -108,7 +109,7 @@ function scatter(trace, plot) {
     textposition: "top right",
     textfont: { color: ink, size: 14, weight: "bold" },
     hovertext: trace.hovers?.map(plain),
-    hoverinfo: "text",
+    hoverinfo: trace.steps ? trace.hovers.map((text) => (text ? "text" : "none")) : "text",
     hoverlabel: { bordercolor: ink },
     customdata: trace.links,
   };

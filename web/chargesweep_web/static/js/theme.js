@@ -19,7 +19,19 @@
 
   const chosen = () => remembered((storage) => storage.getItem("theme")) ?? preferred();
   apply(chosen());
-  system.addEventListener("change", () => apply(chosen()));
+  system.addEventListener("change", () => document.documentElement.matches(".printing") || apply(chosen()));
+  // Paper is light, and narrower than most screens.
+  let onScreen;
+  addEventListener("beforeprint", () => {
+    onScreen ??= document.documentElement.dataset.theme;
+    document.documentElement.classList.add("printing");
+    apply("light");
+  });
+  addEventListener("afterprint", () => {
+    document.documentElement.classList.remove("printing");
+    apply(onScreen ?? chosen());
+    onScreen = undefined;
+  });
   addEventListener("click", (event) => {
     if (!event.target.closest("#theme")) return;
     const theme = document.documentElement.dataset.theme === "dark" ? "light" : "dark";
