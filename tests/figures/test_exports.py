@@ -10,6 +10,7 @@ import pytest
 from defusedxml import ElementTree
 from matplotlib.text import Text
 
+from chargesweep.analysis.chart_kinds import chart_of
 from chargesweep.analysis.curves import curves
 from chargesweep.analysis.view import View
 from chargesweep.errors import NotFoundError
@@ -17,6 +18,7 @@ from chargesweep.figures.canvas import COLUMN_IN, legible, render
 from chargesweep.figures.drawing import draw
 from chargesweep.figures.exports import EXPORTS, export_named
 from chargesweep.figures.latex_text import document, escaped
+from chargesweep.figures.tiles import Tiles
 from chargesweep.model.result import Status
 from tests.analysis.sweeps import HOSTILE, end, read_csv, sweep
 
@@ -60,6 +62,22 @@ def doubtful():
 CASES = [hostile, paper, nothing_yet, tiny_and_dense, doubtful]
 
 
+def mapped(chart):
+    def case():
+        entries = [{"name": "round-pick", "label": label} for label in HOSTILE[1:4]]
+        named = sweep(entries, vary={"chargers": [4, 8], "mode": HOSTILE}, repetitions=30)
+        end(named, np.s_[0, 0, 1], Status.TIMEOUT)
+        end(named, np.s_[:, 1], Status.QUEUED)
+        named.results.values["looped_periods"][:4, 2, 0] = np.inf
+        return [named], View(metric="looped_periods", chart=chart)
+
+    case.__name__ = chart
+    return case
+
+
+OTHER_CHARTS = [mapped(chart) for chart in ("heat", "ratio", "winner", "ecdf")]
+
+
 def written(name, case):
     return EXPORTS[name].write(*case())
 
@@ -90,13 +108,46 @@ def test_latex_compiles_alone(pdflatex, name):
 
 def test_latex_compiles_inside_a_manuscript(pdflatex, tmp_path):
     body = ""
-    for case in CASES:
+    for case in CASES + OTHER_CHARTS:
         for name in ("figure.tex", "table.tex"):
             (tmp_path / f"{case.__name__}-{name}").write_bytes(written(name, case))
-            body += rf"\begin{{figure}}\input{{{case.__name__}-{name}}}\end{{figure}}"
+            body += rf"\begin{{figure}}\input{{{case.__name__}-{name}}}\end{{figure}}\clearpage"
     opening = r"\documentclass{article}\usepackage{pgfplots,booktabs}\begin{document}"
     pdflatex(rf"{opening}{body}\typeout{{REACHED THE END}}\end{{document}}".encode())
     assert b"REACHED THE END" in (tmp_path / "main.log").read_bytes()
+
+
+@pytest.mark.parametrize("case", OTHER_CHARTS)
+def test_every_export_follows_the_chart(case):
+    chart, rows = chart_of(*case()), read_csv(written("curves.csv", case))
+    drawn = {text.get_text() for text in draw(chart).findobj(Text)}
+    assert pq.read_table(io.BytesIO(written("curves.parquet", case))).num_rows == len(rows)
+    if chart.view.chart == "ecdf":
+        steps = [step for each in chart.series for step in each.steps]
+        assert [float(row["share"]) for row in rows] == [step.share for step in steps]
+        assert "Share of deployments" in drawn
+        assert b"const plot" in written("figure.tex", case)
+        return
+    assert [int(row["n"]) for row in rows] == [c.n for own in chart.panels for c in own.cells]
+    for name in ("figure.tex", "table.tex"):
+        source = written(name, case).decode()
+        for tile in (tile for _, own in Tiles(chart).panels for tile in own.values()):
+            assert tile.text + tile.signs in drawn
+            assert escaped(tile.text) in source
+
+
+def test_times_on_an_axis_carry_their_unit():
+    named = sweep(vary={"chargers": [4, 8]})
+    named.results.values["runtime_s"][:] = [100e-6, 350e-6]
+    view = View(metric="runtime_s")
+    [axes] = draw(curves([named], view)).axes
+    assert "150 µs" in [label.get_text() for label in axes.get_yticklabels()]
+    assert axes.get_ylabel() == "Runtime"
+    assert rb"{150 $\mu$s}" in EXPORTS["figure.tex"].write([named], view)
+
+
+def test_our_own_signs_and_units_need_no_code_point():
+    assert "chargesweepchar" not in escaped("§ † ‡ ∘ ∞ · W/m² 60° µs –")
 
 
 def test_any_character_compiles(pdflatex):

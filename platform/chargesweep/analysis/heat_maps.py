@@ -87,6 +87,8 @@ def heat_map(sweeps: Sequence[NamedResults], view: View) -> HeatMap:
     else:
         panels, notes = _winners(selection.keeping_unsolved())
         words = f"{selection.metric.label}: the best algorithm"
+    if view.chart != "winner":
+        notes.append(Note(text="The intervals are not drawn; the export curves.csv has them."))
     assert grid.x
     assert grid.facet
     return HeatMap(

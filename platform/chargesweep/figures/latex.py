@@ -225,6 +225,7 @@ def _quantile_table(chart: Distribution) -> str:
         for each in chart.series
     ]
     key = "That share of the runs is at least as good as the value; -- is unsolved or infinite."
+    notes = small_print([note.text for note in chart.notes[1:]], [key])  # The first is on lines.
     table = tabular(escaped(chart.metric_label), header, rows, 2)
-    lines = [r"\begingroup\footnotesize\centering", *table, *_notes(chart, [key]), r"\endgroup"]
+    lines = [r"\begingroup\footnotesize\centering", *table, *notes, r"\endgroup"]
     return document("booktabs", lines)

@@ -5,7 +5,7 @@ No cell relies on its colour, unless the map is too dense for text.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from string import ascii_uppercase
 
 import numpy as np
@@ -56,6 +56,12 @@ class Tiles:
             self._low = -self._high
             self._stops = _BETTER_TO_WORSE[:: 1 if chart.lower_is_better else -1]
         self._keys: dict[Tile, str] = {}
+        shown = [line for line in chart.lines if line.shown and kind == "winner"]
+        self._winners = {
+            line.label: Tile(ascii_uppercase[index % 26] * (1 + index // 26), line.style.colour)
+            for index, line in enumerate(shown)
+        }
+        self._keys |= {tile: label for label, tile in self._winners.items()}  # Losers too.
         tile = {"heat": self._value, "ratio": self._ratio, "winner": self._winner}[kind]
         self.panels = [
             (panel.label, {(cell.row, cell.column): tile(cell) for cell in panel.cells})
@@ -77,7 +83,7 @@ class Tiles:
         low, high = (10**each if self._log else each for each in (self._low, self._high))
         if self.chart.view.chart == "ratio":
             return [low, math.sqrt(low), 1.0, math.sqrt(high), high]
-        return round_numbers(low, high, self._log, 5)
+        return round_numbers(low, high, self._log, 6)
 
     def _scaled(self, value: float) -> float:
         return math.log10(value) if self._log else value
@@ -124,10 +130,8 @@ class Tiles:
         return Tile(text or cell.verdict, fill, cell.signs)
 
     def _winner(self, cell: Cell) -> Tile:
-        for index, line in enumerate(self.chart.lines):
-            if line.label == cell.winner:
-                letter = ascii_uppercase[index % 26] * (1 + index // 26)
-                return self._keyed(cell, letter, line.style.colour, line.label)
+        if cell.winner:
+            return replace(self._winners[cell.winner], signs=cell.signs)
         if cell.verdict == "no pairs":
             return self._keyed(cell, "–", None, "no pairs")
         if cell.verdict == "tied":

@@ -164,10 +164,11 @@ def _traces(curves: Curves, panel: Panel, printed: list[PrintedTrace]) -> list[T
 
 def _trace(curves: Curves, series: Series, drawn: PrintedTrace) -> Trace:
     def hover(point: Point) -> str:
+        mark = estimate_text(point, curves.metric_label)
         lines = [
             series.label,
             f"{curves.x.name} = {point.x_text}" if curves.x else "",
-            f"{CENTRES[curves.view.centre]} {estimate_text(point, curves.metric_label)}, n = {point.n:,}",
+            f"{CENTRES[curves.view.centre]} {mark}, n = {point.n:,}",
             remarks(point),
         ]
         return "\n".join(filter(None, lines))
