@@ -18,6 +18,7 @@ TOPICS = (
     "scaling",
     "latency",
     "million",
+    "archive",
     "capacity",
     "kernels",
     "exact",
