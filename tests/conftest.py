@@ -1,10 +1,14 @@
 import os
+import sys
 from contextlib import closing
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# The tests start hundreds of Python processes, and each would compile every module again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
 
 from chargesweep.store import schema
 from chargesweep.store.database import Database
