@@ -8,7 +8,6 @@ from hypothesis import HealthCheck, settings
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # The tests start hundreds of Python processes, and each would compile every module again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-sys.dont_write_bytecode = False
 
 from chargesweep.store import schema
 from chargesweep.store.database import Database
@@ -16,6 +15,7 @@ from tests.support import wheels
 from tests.support.servers import Postgres
 from tests.support.stacks import Local, Team
 
+sys.dont_write_bytecode = False
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -35,6 +35,7 @@ def test_text_stays_text_and_every_page_is_accessible(visiting, local, screen):
         f"{sweep}/spec": [LABEL],
         f"{sweep}/runs/0": [f"Run 0: {LABEL}", "finished last", "Period 1 of"],
         f"/sweeps/new?extend={sweep_id}": ["=1+1 _%& &lt;"],
+        "/sweeps/import": ["never reused"],
         "/presets": ["starter"],
         "/workers": ["alive"],
     }
@@ -75,3 +76,21 @@ def test_the_theme_can_be_switched_and_is_remembered(visit):
     expect(line).to_have_css("stroke", "rgb(86, 180, 233)")
     page.reload()
     expect(page.locator("html")).to_have_attribute("data-theme", "dark")
+
+
+def test_an_archive_goes_out_and_comes_back_marked(visit, tmp_path):
+    page = visit.page
+    visit.open(f"/sweeps/{visit.finished(**SPEC)}")
+    page.get_by_text("Download", exact=True).click()
+    archive = visit.download("Archive, to import or verify").path()
+    (tmp_path / "cut.zip").write_bytes(archive.read_bytes()[:-100])
+    visit.open("/")
+    page.get_by_role("link", name="Import", exact=True).click()
+    page.get_by_label("Archive").set_input_files(tmp_path / "cut.zip")
+    page.get_by_role("button", name="Import").click()
+    expect(page.locator("#problem")).to_contain_text("cut.zip: is not a zip file, or was cut short")
+    assert "422" in visit.faults.pop()
+    page.get_by_label("Archive").set_input_files(archive)
+    page.get_by_role("button", name="Import").click()
+    expect(page.locator("#status")).to_have_text("finished imported")
+    expect(page.locator("#metric-0 .point")).to_have_count(4)

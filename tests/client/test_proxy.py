@@ -4,6 +4,7 @@ import os
 import re
 import ssl
 import sys
+import zipfile
 from contextlib import ExitStack, closing
 from pathlib import Path
 
@@ -98,6 +99,15 @@ def test_a_short_export_is_noticed(proxied, version):
             interrupted(proxied, plainly)
     else:  # This proxy does hide the cut, so only the checksum can have shown it.
         assert interrupted(proxied, plainly).count(b"\n") < 1_000_000
+
+
+def test_a_large_archive_passes_at_either_path(proxied, tmp_path):
+    sweep, file = submit(proxied.database, repetitions=1), tmp_path / "study.zip"
+    for path in ("", "/chargesweep"):
+        with Client(proxied.urls["1.1"] + path, proxied.token) as client:
+            with zipfile.ZipFile(client.export(sweep, file), "a") as archive:
+                archive.writestr("paper.pdf", bytes(12_000_000))
+            assert client.import_archive(file)["imported"]
 
 
 def test_it_serves_under_a_sub_path(proxied):
