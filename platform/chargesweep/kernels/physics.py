@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from chargesweep.kernels.compiling import kernel
+from chargesweep.kernels.compiling import borrowing, kernel
 from chargesweep.model.arrays import Floats
+
+_MOST_PIECES = 16
 
 
 @kernel
@@ -24,6 +26,69 @@ def harvest(power: float, threshold: float, curve: Floats | None) -> float:
             high = middle
     share = (power - curve[0, low]) / (curve[0, high] - curve[0, low])
     return float(curve[1, low] + share * (curve[1, high] - curve[1, low]))
+
+
+@borrowing
+def row_below(power: float, curve: Floats) -> int:
+    """The last row whose input is at most ``power``, or -1."""
+    row, count = -1, curve.shape[1]
+    while count:
+        half = (count + 1) // 2
+        row += half * (curve[0, min(row + half, curve.shape[1] - 1)] <= power)
+        count -= half
+    return min(row, curve.shape[1] - 1)
+
+
+@borrowing
+def line_from(row: int, curve: Floats) -> tuple[float, float]:
+    """The slope of the harvest from a row to the next, and where that line meets a power of 0."""
+    if row < 0:
+        return 0.0, 0.0
+    if row == curve.shape[1] - 1:
+        return 0.0, curve[1, row]
+    slope = (curve[1, row + 1] - curve[1, row]) / (curve[0, row + 1] - curve[0, row])
+    return slope, curve[1, row] - slope * curve[0, row]
+
+
+@borrowing
+def harvests_by_phase(
+    harvests: Floats, grid: Floats, mean: float, along: float, across: float, curve: Floats
+) -> None:
+    """Fill in a measured harvest at the power mean + along·cos φ + across·sin φ, for each phase.
+
+    Those powers seldom span more than a piece or two of the curve, and a pass for each vectorises.
+    """
+    swing = np.sqrt(along * along + across * across)
+    first = last = row_below(mean - swing, curve)
+    while last + 1 < curve.shape[1] and curve[0, last + 1] <= mean + swing:
+        last += 1
+    if last - first > _MOST_PIECES:
+        for step in range(len(harvests)):
+            power = mean + along * grid[0, step] + across * grid[1, step]
+            harvests[step] = harvest(power, 0.0, curve)
+        return
+    for row in range(first, last + 1):
+        slope, base = line_from(row, curve)
+        start = curve[0, row] if row > first else -np.inf
+        for step in range(len(harvests)):
+            power = mean + along * grid[0, step] + across * grid[1, step]
+            harvests[step] = base + slope * power if power >= start else harvests[step]
+
+
+@borrowing
+def sufficient(wanted: float, threshold: float, curve: Floats | None) -> float:
+    """A power from which on every harvest is at least ``wanted``."""
+    if curve is None:
+        return wanted + threshold
+    row = curve.shape[1] - 1
+    if curve[1, row] < wanted:
+        return np.inf
+    while row and curve[1, row - 1] >= wanted:
+        row -= 1
+    if not row:
+        return float(curve[0, 0])
+    slope, base = line_from(row - 1, curve)
+    return (wanted - base) / slope
 
 
 @kernel

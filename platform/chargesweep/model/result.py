@@ -66,6 +66,11 @@ class Result:
         return self.measures.get("upper_bound")
 
     @property
+    def grid_bound(self) -> int | None:
+        """No schedule on this run's phase grid is shorter. One with finer phases may be."""
+        return int(self.measures["grid_bound"]) if "grid_bound" in self.measures else None
+
+    @property
     def peak_exposure_w_m2(self) -> float | None:
         return self.measures.get("peak_exposure_w_m2")
 

@@ -34,6 +34,8 @@ class Answer:
     note: str = ""
     upper_bound: float = 1.0
     """With a deadline: proven for the share that is its objective."""
+    grid_bound: int | None = None
+    """A lower bound that holds only for the phases that this run was offered."""
 
 
 Returned = Answer | Schedule | ArrayLike

@@ -103,6 +103,8 @@ def solve_resolved(
         most = float(shares.min() if objective == "weakest_share" else shares.mean())
         measures["upper_bound"] = max(min(most, answer.upper_bound), measures[objective])
     bound = None if least is None else max(least, int(answer.lower_bound))
+    if bound is not None and answer.grid_bound is not None:
+        measures["grid_bound"] = max(bound, int(answer.grid_bound))
     return Result(
         name,
         Status.SOLVED,
@@ -200,12 +202,16 @@ def _checked(
     if scheduler.description.phases == "fixed" and (np.abs(schedule.phases) > 0).any():
         raise InputError("the scheduler is declared with fixed phases, but set one that is not 0.")
     low, high = returned.lower_bound, returned.upper_bound
-    if not (isinstance(low, int | float | np.number) and 0 <= low <= verdict.periods):
-        raise InputError(f"its lower bound of {low} does not fit its {verdict.periods} periods.")
+    on_grid = returned.grid_bound
+    for kind, bound in (("lower", low), ("grid", 0 if on_grid is None else on_grid)):
+        if not (isinstance(bound, int | float | np.number) and 0 <= bound <= verdict.periods):
+            raise InputError(
+                f"its {kind} bound of {bound} does not fit its {verdict.periods} periods."
+            )
     share = verdict.measures.get(f"{instance.physics.objective}_share", 0.0)
     if not (isinstance(high, int | float | np.number) and high >= share - _ROUNDING):
         raise InputError(f"its upper bound of {high} does not fit its share of {share:.6g}.")
-    return Answer(schedule, low, str(returned.note), float(high)), verdict
+    return Answer(schedule, low, str(returned.note), float(high), on_grid), verdict
 
 
 def _valid(instance: Instance, schedule: Schedule) -> Verdict:

@@ -44,7 +44,7 @@ def column_generation(
     if not task.sensors:
         return Answer(Schedule([]))
     notes: list[str] = []
-    plan, bound = search_grids(instance, task, rng, effort, notes)
+    plan, bound, grid_bound = search_grids(instance, task, rng, effort, notes)
     if plan.periods > MAX_PERIODS:
         raise Stalled(
             f"the shortest schedule found has {plan.periods:,} periods; the limit is "
@@ -57,7 +57,9 @@ def column_generation(
         notes.insert(
             0, f"fills {share:.2%} of sensors in the {samples.count} samples it was planned on"
         )
-    return Answer(task.schedule(plan), bound, "; ".join(dict.fromkeys(notes)))
+    return Answer(
+        task.schedule(plan), bound, "; ".join(dict.fromkeys(notes)), grid_bound=grid_bound
+    )
 
 
 def _by_deadline(

@@ -8,11 +8,12 @@ import math
 
 import numpy as np
 
-from chargesweep.model.arrays import Complexes, Floats
-from chargesweep.model.harvester import Harvester
+from chargesweep.model.arrays import Complexes, Floats, Ints
 from chargesweep.model.instance import Instance
 from chargesweep.model.safe_power import limit_forms
 from chargesweep.schedulers.column_generation.certificate import yields_at_most
+from chargesweep.schedulers.column_generation.envelope import envelope_of
+from chargesweep.schedulers.column_generation.listing import Weighted, best_on_grid
 from chargesweep.schedulers.column_generation.relaxation import (
     ROUNDING,
     most_yield,
@@ -26,6 +27,8 @@ _MOST_LISTED_SENSORS = 256
 """The heaviest are kept: a harvest is computed for each of them under each set of chargers."""
 _FINE, _ATTEMPTS, _CLOSE = 200, 4, 1.003
 _NODE_CHARGERS = 250_000
+_LISTINGS = 1e9
+"""The budget on a grid, in nodes times sensors."""
 _MOST_NODES = 1_000_000
 """ROUNDING covers the error that so many updates of one matrix can gather."""
 
@@ -33,8 +36,8 @@ _MOST_NODES = 1_000_000
 class Prover:
     """Raises ``bound`` by the proofs that it is asked for. It knows the sensors that need energy.
 
-    Each sensor's field is scaled so that a period yields it at most max(0, |field|² − threshold)
-    of its need. Weights are one for each sensor, and then perhaps one for each of ``forms``, the
+    Each sensor's field is scaled so that a period yields it at most the share
+    max(floor · |field|², |field|² − threshold) of its need. Weights are one for each sensor, and then perhaps one for each of ``forms``, the
     people under an exposure limit.
     """
 
@@ -48,13 +51,17 @@ class Prover:
         if instance.harvester is None:
             self.thresholds = per_w * physics.threshold_uw * 1e-6
             per_w *= physics.efficiency
+            self.floors = np.zeros(len(need_mj))
+            # The steepest line from the origin to the harvest, which is capped at one full charge.
+            ends = np.minimum(in_phase_w * per_w, 1 + self.thresholds)
+            self._chords = 1 - self.thresholds / ends
         else:
-            self.thresholds = np.zeros(len(need_mj))
-            per_w *= _best_efficiency(instance.harvester, in_phase_w)
+            lines = envelope_of(instance.harvester, in_phase_w)
+            self.thresholds = per_w * lines.offset
+            per_w *= lines.above
+            self.floors, self._chords = lines.below / lines.above, lines.chord / lines.above
         self.amplitudes *= np.sqrt(per_w)[:, None]
         self._in_phase = in_phase_w * per_w
-        # The steepest line from the origin to the harvest, which is capped at one full charge.
-        self._chords = 1 - self.thresholds / np.minimum(self._in_phase, 1 + self.thresholds)
         rounds = min(100, max(30, 500_000_000 // self.amplitudes.size))
         self._rounds = int(rounds * min(max(effort, 1), 10))
         chargers = len(instance.chargers)
@@ -66,11 +73,19 @@ class Prover:
         )
         branches = chargers <= _MOST_BRANCHED and (self.thresholds.any() or limited)
         self.nodes_left = min(int(effort * _NODE_CHARGERS / chargers), _MOST_NODES) * bool(branches)
+        self.listings_left, self._on_grid = effort * _LISTINGS, 0
+
+    @property
+    def grid_bound(self) -> int:
+        """For schedules on the grid that was listed."""
+        return max(self.bound, self._on_grid)
 
     def relax(self) -> None:
         """A sensor pays its threshold in each useful period, and needs a whole number of those."""
         useful = np.ceil(1 / (self._in_phase - self.thresholds))
         totals = 1 + useful * self.thresholds
+        if self._instance.harvester is not None:
+            totals = 1 / self._chords
         scaled = self.amplitudes / np.sqrt(totals)[:, None]
         self.bound = max(self.bound, math.ceil(relaxed_periods(scaled, self.bound, self._rounds)))
 
@@ -121,47 +136,60 @@ class Prover:
             most -= pressures.sum() + ROUNDING * np.abs(offset).sum()
         thresholds, chords = weights * self.thresholds[matter], self._chords[matter]
         proven, used = yields_at_most(
-            amplitudes, thresholds, chords, self.vectors, most, nodes, offset
+            amplitudes, thresholds, chords, self.vectors, most, nodes, offset, self.floors[matter]
         )
         self.nodes_left -= used
         return proven
 
     def list_sets(self, weights: Floats) -> None:
         """For fixed phases only: the best of all sets of chargers, at these weights."""
+        self.list_grid(weights, 1)
+
+    def list_grid(self, weights: Floats, phase_steps: int, goal: int | None = None) -> Ints:
+        """Raise ``grid_bound`` towards ``goal``, and return settings that stand in the way.
+
+        With one phase step, that is a bound for fixed phases, and so it raises ``bound`` too.
+        """
+        instance, chargers = self._instance, len(self._instance.chargers)
         matter = np.argsort(-weights, kind="stable")[:_MOST_LISTED_SENSORS]
         matter = matter[weights[matter] > 0]
-        if not len(matter):
-            return
-        instance, weights = self._instance, weights[matter] / weights[matter].sum()
-        sensors = np.flatnonzero(self._needy)[matter]
-        chargers = len(instance.chargers)
-        on = np.arange(2**chargers)[:, None] >> np.arange(chargers) & 1
-        amplitudes = instance.amplitudes().take(sensors, axis=1)
-        fields = on @ amplitudes
-        error_w = ROUNDING * np.abs(amplitudes).sum(axis=0) ** 2
-        harvests = _most_mj(instance, fields.real**2 + fields.imag**2, error_w)
-        most = (np.minimum(harvests / instance.need_mj[sensors], 1) @ weights).max()
-        allowance = ROUNDING * (weights @ self._in_phase[matter])
-        self.bound = max(self.bound, math.ceil(1 / (most + allowance)))
+        if not len(matter) or (goal is not None and goal <= self.grid_bound):
+            return np.zeros((0, chargers), np.int64)
+        weights, sensors = (
+            weights[matter] / weights[matter].sum(),
+            np.flatnonzero(self._needy)[matter],
+        )
+        # The chargers that matter most come first, so that what is left open soon shrinks.
+        pulls = (weights * np.sqrt(self._in_phase[matter]))[:, None] * np.abs(
+            self.amplitudes[matter]
+        )
+        order = np.argsort(-pulls.sum(axis=0), kind="stable")
+        per_w, threshold, curve = _conversion(instance)
+        fields = instance.amplitudes()[np.ix_(order, sensors)] * per_w**0.5
+        sums = np.cumsum(np.abs(fields)[::-1], axis=0)[::-1]
+        rest = np.vstack([sums[1:], np.zeros(len(sensors))]) + ROUNDING * sums[0]
+        need = instance.need_mj[sensors]
+        weighted = Weighted(fields.real.copy(), fields.imag.copy(), rest, weights / need, need)
+        angles = np.arange(phase_steps) * (2 * np.pi / phase_steps)
+        grid = np.array([[*np.cos(angles), 0], [*np.sin(angles), 0]])
+        limit = 0.0 if goal is None else (1 - 2 * ROUNDING) / (goal - 1)
+        allowed = int(max(self.listings_left, 0) / len(sensors))
+        most, found, nodes = best_on_grid(weighted, threshold, curve, grid, limit, allowed)
+        self.listings_left -= nodes * len(sensors)
+        if most > 0:
+            self._on_grid = max(self._on_grid, math.ceil(1 / (most * (1 + ROUNDING))))
+        if phase_steps == 1:
+            self.bound = self.grid_bound
+        return np.ascontiguousarray(found[:, np.argsort(order)])
 
 
-def _most_mj(instance: Instance, received_w: Floats, error_w: Floats) -> Floats:
-    """The most that a period yields within an error of each input, for a table may jump there."""
-    low_w, high_w, harvester = received_w - error_w, received_w + error_w, instance.harvester
-    most = instance.converted_mj(high_w)
-    if harvester is not None:
-        np.maximum(most, instance.converted_mj(low_w), out=most)
-        rows_w = harvester.input_w
-        at_row = np.searchsorted(rows_w, low_w) < np.searchsorted(rows_w, high_w, side="right")
-        most[at_row] = harvester.best_output(high_w[at_row]) * (instance.physics.period_s * 1e3)
-    return most
-
-
-def _best_efficiency(harvester: Harvester, in_phase_w: Floats) -> Floats:
-    """The most output for its input that a measured harvester gives, up to each input.
-
-    Between two rows that ratio only rises or only falls, so it peaks at a row or at the end.
-    """
-    passed = np.searchsorted(harvester.input_w, in_phase_w, side="right")
-    at_rows = np.concatenate([[0.0], np.maximum.accumulate(harvester.efficiency)])[passed]
-    return np.asarray(np.maximum(at_rows, harvester.output(in_phase_w) / in_phase_w))
+def _conversion(instance: Instance) -> tuple[float, float, Floats | None]:
+    """What watts are multiplied by, and the threshold and the curve that then give millijoules."""
+    physics, harvester, mj_per_w = (
+        instance.physics,
+        instance.harvester,
+        instance.physics.period_s * 1e3,
+    )
+    if harvester is None:
+        return mj_per_w * physics.efficiency, mj_per_w * physics.threshold_uw * 1e-6, None
+    return 1.0, 0.0, np.stack([harvester.input_w, harvester.output_w * mj_per_w])

@@ -1,7 +1,8 @@
 """Proves that no setting, at any phases, yields more than a limit.
 
 With a_j the amplitudes at sensor j and x the chargers' phasors, sensor j yields at most
-max(0, |a_j·x|² − t_j), and also at most c_j |a_j·x|². Once each sensor is taken to be above its
+max(f_j p, p − t_j), where p = |a_j·x|², and also at most c_j p. The floor f_j is 0 unless the
+harvester is a measured one. Once each sensor is taken to be above its
 threshold, below it or undecided, the yield is at most xᴴQx less the thresholds paid, and
 xᴴQx ≤ Σu for any u that makes diag(u) − Q positive definite. Under an exposure limit, Q is
 lowered by a weighted sum of the people's forms, and u is kept from going below 0.
@@ -25,6 +26,7 @@ def yields_at_most(
     limit: float,
     most_nodes: int,
     offset: Complexes | None = None,
+    floors: Floats | None = None,
 ) -> tuple[bool, int]:
     """Whether a depth-first search proved it, and the nodes that it took."""
     sensors, chargers = amplitudes.shape
@@ -33,6 +35,7 @@ def yields_at_most(
     state, path = np.zeros(sensors, np.int64), np.empty(sensors, np.int64)
     if offset is not None:
         form += offset
+    slopes = np.zeros(sensors) if floors is None else floors
     for sensor in range(sensors):
         add_sensor(form, amplitudes[sensor], chords[sensor])
     depth, paid = 0, 0.0
@@ -44,7 +47,7 @@ def yields_at_most(
             if closed or spare <= 0:
                 break
         if not closed:
-            sensor = _loosest(amplitudes, thresholds, chords, vectors, state)
+            sensor = _loosest(amplitudes, thresholds, chords, slopes, vectors, state)
             if sensor < 0:
                 return False, node + 1
             path[depth], state[sensor] = sensor, _ABOVE
@@ -55,13 +58,13 @@ def yields_at_most(
         while depth and state[path[depth - 1]] == _BELOW:
             depth -= 1
             state[path[depth]] = _UNDECIDED
-            add_sensor(form, amplitudes[path[depth]], chords[path[depth]])
+            add_sensor(form, amplitudes[path[depth]], chords[path[depth]] - slopes[path[depth]])
         if not depth:
             return True, node + 1
         sensor = path[depth - 1]
         state[sensor] = _BELOW
         paid -= thresholds[sensor]
-        add_sensor(form, amplitudes[sensor], -1.0)
+        add_sensor(form, amplitudes[sensor], slopes[sensor] - 1)
     return False, most_nodes
 
 
@@ -127,7 +130,12 @@ def _dominates(diagonal: Floats, lift: float, form: Complexes, factor: Complexes
 
 @kernel
 def _loosest(
-    amplitudes: Complexes, thresholds: Floats, chords: Floats, vectors: Complexes, state: Ints
+    amplitudes: Complexes,
+    thresholds: Floats,
+    chords: Floats,
+    floors: Floats,
+    vectors: Complexes,
+    state: Ints,
 ) -> int:
     """The undecided sensor whose two branches both lower the yield most, or -1."""
     widest, loosest = 0.0, -1
@@ -135,7 +143,7 @@ def _loosest(
         if state[sensor] != _UNDECIDED:
             continue
         power = power_at(amplitudes[sensor], vectors)
-        if_below = chords[sensor] * power
+        if_below = (chords[sensor] - floors[sensor]) * power
         if_above = thresholds[sensor] - (1 - chords[sensor]) * power
         if if_below * if_above > widest:
             widest, loosest = if_below * if_above, sensor

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chargesweep.kernels.compiling import borrowing, kernel
-from chargesweep.kernels.physics import harvest
+from chargesweep.kernels.physics import harvest, harvests_by_phase, sufficient
 from chargesweep.kernels.problem import Problem
 from chargesweep.model.arrays import Floats, Ints
 from chargesweep.model.channel.bodies import BODY_POINTS
@@ -50,7 +50,10 @@ def retune(
     sensors, off = len(problem.need), grid.shape[1] - 1
     levels = 1 if limit is None else limit.levels
     steps = off // levels
-    costs, terms, exposed = np.empty(steps), np.empty((6, sensors)), np.empty(sensors, np.int64)
+    costs, harvests = np.empty(steps), np.empty(steps)
+    terms, exposed = np.empty((7, sensors)), np.empty(sensors, np.int64)
+    for sensor in range(sensors):
+        terms[6, sensor] = sufficient(cost.wanted[sensor], problem.threshold, problem.curve)
     if limit is not None:
         bodies = fields_of(limit.real, limit.imag, grid, setting.reshape(1, -1))[0]
         waves = np.empty((3, len(pressures)))
@@ -69,7 +72,17 @@ def retune(
         least, best, nearest = np.inf, off, held // steps
         for level in range(max(nearest - _LEVEL_REACH, 0), min(nearest + _LEVEL_REACH + 1, levels)):
             size = 1 - level / levels
-            if_off = _sensor_costs(costs, terms, exposed, problem, limit, grid, charger, size, cost)
+            count = _exposed(terms, exposed, problem, limit, charger, size, cost.wanted)
+            if_off = _sensor_costs(
+                costs,
+                harvests,
+                terms,
+                exposed[:count],
+                grid,
+                cost,
+                problem.threshold,
+                problem.curve,
+            )
             if limit is not None:
                 if_off += _penalties(costs, waves, limit.own[charger], grid, size, stiffness)
             least = min(least, if_off)
@@ -101,22 +114,20 @@ def retune(
 
 
 @borrowing
-def _sensor_costs(
-    costs: Floats,
+def _exposed(
     terms: Floats,
     exposed: Ints,
     problem: Problem,
     limit: Limit | None,
-    grid: Floats,
     charger: int,
     size: float,
-    cost: Cost,
-) -> float:
-    """Fill in the cost with a charger at each phase, and return that with it off.
+    wanted: Floats,
+) -> int:
+    """List the sensors that some phase of a charger leaves short, and return how many they are.
 
-    The last two rows of ``terms`` hold the field of the other chargers.
+    Rows 4 and 5 of ``terms`` hold the field of the other chargers, and row 6 the power that is
+    enough. It fills in the first four.
     """
-    threshold, curve, wanted = problem.threshold, problem.curve, cost.wanted
     # At phase φ, |field|² is mean + along·cos φ + across·sin φ.
     for sensor in range(len(wanted)):
         a, b = heard(problem, limit, charger, sensor, size * size)
@@ -127,24 +138,41 @@ def _sensor_costs(
         terms[3, sensor] = 2 * (y * a - x * b)
     count = 0
     for sensor in range(len(wanted)):
-        enough = wanted[sensor] + threshold
+        enough = terms[6, sensor]
         spare = terms[1, sensor] - enough
         swing = terms[2, sensor] * terms[2, sensor] + terms[3, sensor] * terms[3, sensor]
-        safe = (curve is None) & (terms[0, sensor] >= enough) & (spare * spare >= swing)
+        safe = (terms[0, sensor] >= enough) & (spare * spare >= swing)
         exposed[count] = sensor
         count += (wanted[sensor] > 0) & (not safe)
+    return count
+
+
+@borrowing
+def _sensor_costs(
+    costs: Floats,
+    harvests: Floats,
+    terms: Floats,
+    exposed: Ints,
+    grid: Floats,
+    cost: Cost,
+    threshold: float,
+    curve: Floats | None,
+) -> float:
+    """Fill in the cost with the charger at each phase, and return that with it off."""
     for step in range(len(costs)):
         costs[step] = 0.0
     if_off = 0.0
-    for index in range(count):
+    for index in range(len(exposed)):
         sensor = exposed[index]
         mean, along, across = terms[1, sensor], terms[2, sensor], terms[3, sensor]
-        want, first, second = wanted[sensor], cost.linear[sensor], cost.square[sensor]
+        want, first, second = cost.wanted[sensor], cost.linear[sensor], cost.square[sensor]
         short = max(want - harvest(terms[0, sensor], threshold, curve), 0.0)
         if_off += short * (first + second * short)
+        if curve is not None:
+            harvests_by_phase(harvests, grid, mean, along, across, curve)
         for step in range(len(costs)):
             power = mean + along * grid[0, step] + across * grid[1, step]
-            short = want - harvest(power, threshold, curve)
+            short = want - (harvest(power, threshold, None) if curve is None else harvests[step])
             short = short if short > 0 else 0.0
             costs[step] += short * (first + second * short)
     return if_off

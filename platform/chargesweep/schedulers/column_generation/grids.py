@@ -7,37 +7,39 @@ import numpy as np
 from chargesweep.errors import Stalled
 from chargesweep.model.bounds import ideal_bound
 from chargesweep.model.instance import Instance
-from chargesweep.schedulers.column_generation.search import search
+from chargesweep.schedulers.column_generation.search import search_grid
 from chargesweep.schedulers.column_generation.task import Plan, Task
 
 
 def search_grids(
     instance: Instance, task: Task, rng: np.random.Generator, effort: float, notes: list[str]
-) -> tuple[Plan, int]:
-    """``search``, and if that stalls or may have gone astray, the same on each coarser grid.
+) -> tuple[Plan, int, int]:
+    """``search_grid``, and if that stalls or may have gone astray, the same on each coarser grid.
 
     Each gets the random numbers that a run of its own would, so none of those runs is shorter.
     """
     untouched = rng.bit_generator.state
     best: Plan | Stalled
     try:
-        best, bound = search(instance, task, rng, effort, notes)
+        best, bound, on_grid = search_grid(instance, task, rng, effort, notes)
         if not _overdriven(task):
-            return best, bound
+            return best, bound, on_grid
     except Stalled as stall:
-        best, bound = stall, int(ideal_bound(instance))
+        best, bound, on_grid = stall, int(ideal_bound(instance)), 0
     for steps in range(task.phase_steps // 2, 0, -1):
-        if task.phase_steps % steps or (isinstance(best, Plan) and best.periods == bound):
+        if task.phase_steps % steps or (
+            isinstance(best, Plan) and best.periods == max(bound, on_grid)
+        ):
             continue
         rng.bit_generator.state = untouched
         with suppress(Stalled):
-            plan, proven = search(instance, task.on_grid(steps), rng, effort, notes)
+            plan, proven, _ = search_grid(instance, task.on_grid(steps), rng, effort, notes)
             bound = max(bound, proven if steps > 1 else 0)  # One phase has a bound of its own kind.
             if isinstance(best, Stalled) or plan.periods < best.periods:
                 best = Plan(plan.settings * (task.phase_steps // steps), plan.repeats)
     if isinstance(best, Stalled):
         raise best
-    return best, bound
+    return best, bound, max(bound, on_grid)
 
 
 def _overdriven(task: Task) -> bool:

@@ -41,7 +41,7 @@ class Weigher:
         self._found = np.concatenate([known, np.exp(2j * np.pi * turns), [prover.vectors]])
         prices, pressures = np.split(master.prices, [len(prover.thresholds)])
         offset = -np.tensordot(pressures, prover.forms, 1)
-        _climb(self._amplitudes, prover.thresholds, prices, offset, self._found)
+        _climb(self._amplitudes, prover.thresholds, prover.floors, prices, offset, self._found)
         self._shares = self._rows(self._found)
         return float(master.yields(self._shares).max())
 
@@ -54,10 +54,8 @@ class Weigher:
         return bool(len(better))
 
     def _rows(self, columns: Complexes) -> Floats:
-        shares, forms = (
-            _shares(self._amplitudes, self._prover.thresholds, columns),
-            self._prover.forms,
-        )
+        prover, forms = self._prover, self._prover.forms
+        shares = _shares(self._amplitudes, prover.thresholds, prover.floors, columns)
         if not len(forms):
             return shares
         pairs = (columns.conj() @ columns.transpose(0, 2, 1)).reshape(len(columns), -1)
@@ -93,7 +91,12 @@ def weigh_and_branch(prover: Prover, phasors: Complexes, goal: int, rounds: int)
 
 @kernel
 def _climb(
-    amplitudes: Complexes, thresholds: Floats, prices: Floats, offset: Complexes, columns: Complexes
+    amplitudes: Complexes,
+    thresholds: Floats,
+    floors: Floats,
+    prices: Floats,
+    offset: Complexes,
+    columns: Complexes,
 ) -> None:
     """In turn, see who is above the threshold, and ascend on the power at those."""
     sensors, chargers = amplitudes.shape
@@ -104,8 +107,10 @@ def _climb(
         for _ in range(_CLIMBS):
             for sensor in range(sensors):
                 slope = prices[sensor]
-                if slope > 0 and power_at(amplitudes[sensor], vectors) <= thresholds[sensor]:
-                    slope = 0.0
+                if slope > 0:
+                    power = power_at(amplitudes[sensor], vectors)
+                    if power - thresholds[sensor] <= floors[sensor] * power:
+                        slope *= floors[sensor]
                 if slope != slopes[sensor]:
                     add_sensor(form, amplitudes[sensor], slope - slopes[sensor])
                     slopes[sensor] = slope
@@ -114,10 +119,12 @@ def _climb(
 
 
 @kernel
-def _shares(amplitudes: Complexes, thresholds: Floats, columns: Complexes) -> Floats:
+def _shares(
+    amplitudes: Complexes, thresholds: Floats, floors: Floats, columns: Complexes
+) -> Floats:
     shares = np.empty((len(columns), len(thresholds)))
     for column in range(len(columns)):
         for sensor in range(len(thresholds)):
             power = power_at(amplitudes[sensor], columns[column])
-            shares[column, sensor] = max(power - thresholds[sensor], 0.0)
+            shares[column, sensor] = max(power - thresholds[sensor], floors[sensor] * power)
     return shares
