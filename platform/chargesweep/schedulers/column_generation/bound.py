@@ -8,12 +8,12 @@ import math
 
 import numpy as np
 
-from chargesweep.model.arrays import Complexes, Floats, Ints
+from chargesweep.model.arrays import Complexes, Floats
 from chargesweep.model.instance import Instance
 from chargesweep.model.safe_power import limit_forms
 from chargesweep.schedulers.column_generation.certificate import yields_at_most
 from chargesweep.schedulers.column_generation.envelope import envelope_of
-from chargesweep.schedulers.column_generation.listing import Weighted, best_on_grid
+from chargesweep.schedulers.column_generation.grid_bound import GridProver
 from chargesweep.schedulers.column_generation.relaxation import (
     ROUNDING,
     most_yield,
@@ -23,12 +23,8 @@ from chargesweep.schedulers.column_generation.relaxation import (
 
 _MOST_BRANCHED = 48
 """Chargers. With more, the few nodes that can be afforded prove nothing new."""
-_MOST_LISTED_SENSORS = 256
-"""The heaviest are kept: a harvest is computed for each of them under each set of chargers."""
 _FINE, _ATTEMPTS, _CLOSE = 200, 4, 1.003
 _NODE_CHARGERS = 250_000
-_LISTINGS = 1e9
-"""The budget on a grid, in nodes times sensors."""
 _MOST_NODES = 1_000_000
 """ROUNDING covers the error that so many updates of one matrix can gather."""
 
@@ -73,12 +69,6 @@ class Prover:
         )
         branches = chargers <= _MOST_BRANCHED and (self.thresholds.any() or limited)
         self.nodes_left = min(int(effort * _NODE_CHARGERS / chargers), _MOST_NODES) * bool(branches)
-        self.listings_left, self._on_grid = effort * _LISTINGS, 0
-
-    @property
-    def grid_bound(self) -> int:
-        """For schedules on the grid that was listed."""
-        return max(self.bound, self._on_grid)
 
     def relax(self) -> None:
         """A sensor pays its threshold in each useful period, and needs a whole number of those."""
@@ -143,53 +133,6 @@ class Prover:
 
     def list_sets(self, weights: Floats) -> None:
         """For fixed phases only: the best of all sets of chargers, at these weights."""
-        self.list_grid(weights, 1)
-
-    def list_grid(self, weights: Floats, phase_steps: int, goal: int | None = None) -> Ints:
-        """Raise ``grid_bound`` towards ``goal``, and return settings that stand in the way.
-
-        With one phase step, that is a bound for fixed phases, and so it raises ``bound`` too.
-        """
-        instance, chargers = self._instance, len(self._instance.chargers)
-        matter = np.argsort(-weights, kind="stable")[:_MOST_LISTED_SENSORS]
-        matter = matter[weights[matter] > 0]
-        if not len(matter) or (goal is not None and goal <= self.grid_bound):
-            return np.zeros((0, chargers), np.int64)
-        weights, sensors = (
-            weights[matter] / weights[matter].sum(),
-            np.flatnonzero(self._needy)[matter],
-        )
-        # The chargers that matter most come first, so that what is left open soon shrinks.
-        pulls = (weights * np.sqrt(self._in_phase[matter]))[:, None] * np.abs(
-            self.amplitudes[matter]
-        )
-        order = np.argsort(-pulls.sum(axis=0), kind="stable")
-        per_w, threshold, curve = _conversion(instance)
-        fields = instance.amplitudes()[np.ix_(order, sensors)] * per_w**0.5
-        sums = np.cumsum(np.abs(fields)[::-1], axis=0)[::-1]
-        rest = np.vstack([sums[1:], np.zeros(len(sensors))]) + ROUNDING * sums[0]
-        need = instance.need_mj[sensors]
-        weighted = Weighted(fields.real.copy(), fields.imag.copy(), rest, weights / need, need)
-        angles = np.arange(phase_steps) * (2 * np.pi / phase_steps)
-        grid = np.array([[*np.cos(angles), 0], [*np.sin(angles), 0]])
-        limit = 0.0 if goal is None else (1 - 2 * ROUNDING) / (goal - 1)
-        allowed = int(max(self.listings_left, 0) / len(sensors))
-        most, found, nodes = best_on_grid(weighted, threshold, curve, grid, limit, allowed)
-        self.listings_left -= nodes * len(sensors)
-        if most > 0:
-            self._on_grid = max(self._on_grid, math.ceil(1 / (most * (1 + ROUNDING))))
-        if phase_steps == 1:
-            self.bound = self.grid_bound
-        return np.ascontiguousarray(found[:, np.argsort(order)])
-
-
-def _conversion(instance: Instance) -> tuple[float, float, Floats | None]:
-    """What watts are multiplied by, and the threshold and the curve that then give millijoules."""
-    physics, harvester, mj_per_w = (
-        instance.physics,
-        instance.harvester,
-        instance.physics.period_s * 1e3,
-    )
-    if harvester is None:
-        return mj_per_w * physics.efficiency, mj_per_w * physics.threshold_uw * 1e-6, None
-    return 1.0, 0.0, np.stack([harvester.input_w, harvester.output_w * mj_per_w])
+        listed = GridProver(self._instance, 1, self.bound, self._effort)
+        listed.price(weights)
+        self.bound = listed.bound

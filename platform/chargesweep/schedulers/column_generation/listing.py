@@ -1,4 +1,4 @@
-"""The best of all settings on a coarse phase grid, by branch and bound over the chargers.
+"""The best settings on a coarse phase grid, by branch and bound over the chargers.
 
 A node has fixed the first few chargers. The others can change the size of a sensor's field by at
 most the sum of their amplitudes, which bounds the yield of every setting below that node.
@@ -11,8 +11,6 @@ import numpy as np
 from chargesweep.kernels.compiling import borrowing, kernel
 from chargesweep.kernels.physics import harvest, row_below
 from chargesweep.model.arrays import Floats, Ints
-
-_KEPT = 32
 
 
 class Weighted(NamedTuple):
@@ -29,22 +27,25 @@ class Weighted(NamedTuple):
 
 
 @kernel
-def best_on_grid(
+def list_settings(
     sensors: Weighted,
     threshold: float,
     curve: Floats | None,
     grid: Floats,
     limit: float,
+    rising: bool,
+    kept: Ints,
     most_nodes: int,
-) -> tuple[float, Ints, int]:
-    """The highest yield or ``limit``, the best settings that it met above that, and its nodes.
+) -> tuple[float, int, int]:
+    """Put settings that yield more than ``limit`` into ``kept``. The grid's last column is off.
 
-    The yield is infinite if the nodes ran out. The grid's last column is off.
+    If ``rising``, each one raises the limit to its yield, and the last few are kept. Returns the
+    limit, how many it found and its nodes. The limit is infinite if nodes or room ran out.
     """
     chargers, off = len(sensors.real), grid.shape[1] - 1
     fields = np.zeros((chargers + 1, 2, len(sensors.need)))
     setting, silent = np.full(chargers, -1), np.ones(chargers + 1, np.bool_)
-    kept, yields = np.zeros((_KEPT, chargers), np.int64), np.empty(len(sensors.need))
+    yields = np.empty(len(sensors.need))
     depth = found = nodes = 0
     while depth >= 0 and nodes < most_nodes:
         # Turning all phases together changes nothing, so the first charger that is on keeps 0.
@@ -63,10 +64,12 @@ def best_on_grid(
             silent[depth + 1] = silent[depth] and step == off
             depth += 1
             continue
+        if found == len(kept) and not rising:
+            break
         for charger in range(chargers):
-            kept[found % _KEPT, charger] = setting[charger]
-        limit, found = most, found + 1
-    return limit if depth < 0 else np.inf, kept[: min(found, _KEPT)], nodes
+            kept[found % len(kept), charger] = setting[charger]
+        limit, found = most if rising else limit, found + 1
+    return limit if depth < 0 else np.inf, found, nodes
 
 
 @borrowing

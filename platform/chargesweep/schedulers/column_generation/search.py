@@ -11,6 +11,7 @@ from chargesweep.model.bounds import ideal_bound
 from chargesweep.model.instance import Instance
 from chargesweep.schedulers.column_generation.bound import Prover
 from chargesweep.schedulers.column_generation.dive import Mix, dive, generate_columns
+from chargesweep.schedulers.column_generation.grid_bound import GridProver
 from chargesweep.schedulers.column_generation.shrink import Shrinker
 from chargesweep.schedulers.column_generation.start import first_plan
 from chargesweep.schedulers.column_generation.task import Plan, Task
@@ -59,36 +60,35 @@ def search_grid(
         prover.relax()
     else:
         prover.nodes_left = 0
-    settings = (task.chargers - 1) * math.log(task.off + 1)
-    listed = task.off <= _COARSE_STEPS and settings <= math.log(_MOST_LISTED * effort)
+    grid = GridProver(instance, task.off, prover.bound, effort) if _listable(task, effort) else None
     lp_pays, rounds = task.sensors <= MOST_ROWS, math.ceil(_ROUNDS * effort)
 
     mix: Mix | None = None
-    floor = 0
     long = plan.periods >= (_LONG_PERIODS if task.limit is None else _LONG_UNDER_A_LIMIT)
-    if plan.periods > prover.bound and lp_pays and (listed or long):
+    if plan.periods > prover.bound and lp_pays and (grid or long):
         with optional(notes):
             mix = generate_columns(task, plan.scaled(MOST_ROWS, rng).used().settings, rng, rounds)
-            if listed and mix is not None:
-                mix = _priced_exactly(prover, task, mix, rng, rounds)
+            if grid and mix:
+                mix = _priced_exactly(grid, task, mix, rng, rounds)
             dived = None if mix is None else dive(task, mix, rng)
             if dived is not None and dived.periods < plan.periods:
                 plan = dived
+    floor = grid.bound if grid else 0
     if mix is not None and mix.converged:
         # No proof, since pricing may have missed a setting, but it is no use searching lower.
-        floor = math.ceil(mix.periods.sum() * 0.99)
-    plan = shrinker.shrink(task, plan, max(floor, prover.grid_bound))
+        floor = max(floor, math.ceil(mix.periods.sum() * 0.99))
+    plan = shrinker.shrink(task, plan, max(floor, prover.bound))
 
     sweeps = _LAST_SWEEPS * effort
-    if plan.periods > prover.bound and (prover.nodes_left or listed):
+    if plan.periods > prover.bound and (prover.nodes_left or grid):
         weights, seeds = (
             shrinker.bottlenecks(task, plan) if mix is None else (mix.prices, mix.settings)
         )
-        if listed and mix is None:
-            prover.list_grid(weights, task.off, plan.periods)
-        if not (listed and task.off == 1 and prover.listings_left > 0):
+        if grid and mix is None:
+            grid.price(weights, plan.periods)
+        if not (grid and task.off == 1 and grid.work_left > 0):
             prover.branch(weights, plan.periods, share=0.1)
-            if plan.periods > prover.bound and lp_pays:
+            if plan.periods > prover.bound and lp_pays and prover.nodes_left:
                 phasors = task.phasors(np.concatenate([seeds, plan.settings[:MOST_ROWS]]))
                 effort *= 1 if task.limit is None else _LIMIT_WEIGHINGS
                 weighings = math.ceil(
@@ -97,17 +97,30 @@ def search_grid(
                 with optional(notes):
                     left = weigh_and_branch(prover, phasors, plan.periods, weighings)
                     sweeps = max(sweeps * left / weighings, _FEWEST_SWEEPS * effort)
-    plan = shrinker.shrink(task, plan, max(floor, prover.grid_bound), math.ceil(sweeps))
-    return plan, prover.bound, prover.grid_bound
+    plan = shrinker.shrink(task, plan, max(floor, prover.bound), math.ceil(sweeps))
+    if grid is None:
+        return plan, prover.bound, prover.bound
+    grid.bound = max(grid.bound, prover.bound)
+    if mix is not None and plan.periods == grid.bound + 1:
+        found = grid.decide(mix.prices)
+        if found is not None and (task.missing(found) <= 0).all():
+            plan = found
+    return plan, grid.bound if task.off == 1 else prover.bound, grid.bound
+
+
+def _listable(task: Task, effort: float) -> bool:
+    """Under an exposure limit a setting may be turned down by any factor, so no list is whole."""
+    settings = (task.chargers - 1) * math.log(task.off + 1)
+    coarse = task.limit is None and task.off <= _COARSE_STEPS
+    return coarse and settings <= math.log(_MOST_LISTED * effort)
 
 
 def _priced_exactly(
-    prover: Prover, task: Task, mix: Mix, rng: np.random.Generator, rounds: int
+    grid: GridProver, task: Task, mix: Mix, rng: np.random.Generator, rounds: int
 ) -> Mix:
     """List the grid at the LP's prices. That proves its value, or finds what the ascent missed."""
     for _ in range(_LISTINGS):
-        goal = math.ceil(mix.periods.sum() * (1 - 1e-6))
-        missed = prover.list_grid(mix.prices, task.off, goal)
+        missed = grid.price(mix.prices, math.ceil(mix.periods.sum() * (1 - 1e-6)))
         if not len(missed):
             break
         mix = generate_columns(task, np.concatenate([mix.settings, missed]), rng, rounds) or mix
