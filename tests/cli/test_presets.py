@@ -22,7 +22,8 @@ def test_a_printed_preset_is_a_spec_file_that_plans(name, tmp_path):
     spec = load_spec(tmp_path / "mine.toml")
     assert spec == preset(name)
     plan = plan_of(spec, built_in_descriptions())
-    assert len({plan.key(position) for position in range(plan.cells)}) == plan.cells
+    repeated = 30 if name == "learning" else 0  # Only probed runs depend on the number of probes.
+    assert len({plan.key(position) for position in range(plan.cells)}) == plan.cells - repeated
     assert not name.startswith("figure") or plan.axes["interference"] == ["full", "in-range"]
 
 

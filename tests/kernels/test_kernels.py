@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from chargesweep import solve
 from chargesweep.kernels.gains import first_best, gains_by_phase
-from chargesweep.kernels.physics import harvest, turn
+from chargesweep.kernels.physics import harvest, harvests_by_phase, sufficient, turn
 from chargesweep.kernels.problem import problem_of
 from tests.reference import EXPECTED, load
 from tests.schedulers import oracles
@@ -69,3 +69,19 @@ def test_weight_greedy_is_its_oracle(instance, steps):
 def test_round_pick_is_its_oracle(instance, partition):
     result = solve(instance, "round-pick", partition=partition)
     assert_same(result, oracles.round_pick(instance, partition))
+
+
+@pytest.mark.parametrize("rows", [2, 3, 5, 8, 60])
+def test_a_measured_harvest_at_every_phase_is_the_table_interpolated(rows):
+    rng = np.random.default_rng(rows)
+    curve = np.stack([np.sort(rng.uniform(1, 9, rows)), rng.random(rows)])
+    angles = np.arange(32) * (np.pi / 16)
+    grid, harvests = np.stack([np.cos(angles), np.sin(angles)]), np.empty(32)
+    for mean, along, across in rng.uniform(0, [11, 3, 3], (200, 3)):
+        harvests_by_phase(harvests, grid, mean, along, across, curve)
+        powers = mean + along * grid[0] + across * grid[1]
+        np.testing.assert_allclose(harvests, np.interp(powers, *curve, left=0), atol=1e-9)
+    powers = np.concatenate([np.linspace(0, 10, 10_001), curve[0]])
+    for wanted in rng.random(20):
+        short = powers[np.interp(powers, *curve, left=0) < wanted].max()
+        assert min(sufficient(wanted, 0.0, curve), 10) == pytest.approx(short, abs=2e-3)

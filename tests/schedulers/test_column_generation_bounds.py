@@ -2,12 +2,16 @@
 
 import numpy as np
 import pytest
+from scipy.optimize import linprog
 
-from chargesweep import Harvester, Instance, Physics, solve
+from chargesweep import Harvester, Instance, Physics, generate, solve, verify
 from chargesweep.model.bounds import ideal_bound
 from chargesweep.schedulers.column_generation.bound import Prover
 from chargesweep.schedulers.column_generation.certificate import yields_at_most
+from chargesweep.schedulers.column_generation.envelope import envelope_of
+from chargesweep.schedulers.column_generation.grid_bound import GridProver
 from chargesweep.schedulers.column_generation.relaxation import unit_vectors
+from chargesweep.schedulers.column_generation.task import Task
 from tests.schedulers.tiny import KINDS, every_setting, optimum, tiny
 
 SEEDS = range(10)
@@ -43,22 +47,25 @@ def test_one_phase_step_brackets_the_fixed_phase_optimum(kind):
     for seed in SEEDS:
         instance = tiny(kind, seed)
         result = solve(instance, "column-generation", phase_steps=1)
-        assert result.lower_bound <= optimum(instance, 1) <= result.periods, seed
+        assert result.lower_bound <= optimum(instance, 1) <= (result.periods or np.inf), seed
 
 
+@pytest.mark.parametrize("measured", [False, True])
 @pytest.mark.parametrize("seed", range(20))
-def test_the_certificate_is_sharp_and_never_proves_too_much(seed):
+def test_the_certificate_is_sharp_and_never_proves_too_much(seed, measured):
     """With three chargers the relaxation is exact, so the truth lies between the two limits."""
     rng = np.random.default_rng(seed)
     amplitudes = rng.normal(size=(8, 3)) + 1j * rng.normal(size=(8, 3))
     in_phase = np.abs(amplitudes).sum(axis=1) ** 2
     thresholds = in_phase * rng.uniform(0.05, 0.6, 8)
     powers = np.abs(np.nan_to_num(np.exp(1j * every_setting(3, 128))) @ amplitudes.T) ** 2
-    most = np.maximum(powers - thresholds, 0).sum(axis=1).max()
+    chords = 1 - thresholds / in_phase
+    floors = chords * rng.random(8) * measured
+    most = np.maximum(powers - thresholds, floors * powers).sum(axis=1).max()
 
     def proves(limit):
-        chords = 1 - thresholds / in_phase
-        return yields_at_most(amplitudes, thresholds, chords, unit_vectors(3), limit, 10_000)[0]
+        start = unit_vectors(3)
+        return yields_at_most(amplitudes, thresholds, chords, start, limit, 10_000, None, floors)[0]
 
     assert not proves(most * (1 - 1e-9))
     assert proves(most * 1.01)
@@ -76,6 +83,10 @@ def test_rounding_adds_no_period_where_a_schedule_only_just_suffices(periods):
         prover.branch(np.ones(1), goal=2 * periods)
         prover.list_sets(np.ones(1))
         assert prover.bound == periods
+        listed = GridProver(Instance(*points, Physics(capacity_mj=capacity_mj)), 2, 1, 1.0)
+        listed.price(np.ones(1))
+        listed.decide(np.ones(1))
+        assert listed.bound == periods
 
 
 def test_the_fixed_phase_bound_allows_for_a_jump_within_rounding_error():
@@ -89,3 +100,105 @@ def test_the_fixed_phase_bound_allows_for_a_jump_within_rounding_error():
         prover.list_sets(np.ones(1))
         bounds.append(prover.bound)
     assert bounds[0] == bounds[1] > 1
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_envelope_lies_above_any_table_and_touches_it(seed):
+    rng, rows = np.random.default_rng(seed), 2 + seed
+    shares = rng.random(rows) if seed % 3 else np.sort(rng.random(rows))
+    harvester = Harvester(np.sort(rng.uniform(-25, 5, rows)), shares)
+    reach_w = harvester.input_w[0] * 10 ** rng.uniform(0, 3.5, 6)
+    for most_w, (below, chord, above, offset) in zip(
+        reach_w, np.transpose(envelope_of(harvester, reach_w)), strict=True
+    ):
+        inputs = np.concatenate([np.geomspace(1e-7, most_w, 2000), harvester.input_w])
+        inputs = inputs[inputs <= most_w]
+        outputs = harvester.output(inputs)
+        assert (np.maximum(below * inputs, above * inputs - offset) >= outputs * (1 - 1e-9)).all()
+        assert chord == pytest.approx((outputs / inputs).max())
+        assert 0 <= below <= chord * (1 + 1e-12) <= above * (1 + 2e-12)
+
+
+def test_the_envelope_of_a_table_with_one_knee_is_that_table():
+    """0.1 mW gives 0.01 mW, and 1 mW gives 0.55 mW: slopes of 0.1 and 0.6."""
+    lines = envelope_of(Harvester([-20, -10, 0], [0.1, 0.1, 0.55]), np.array([5e-3]))
+    assert np.ravel(lines) == pytest.approx([0.1, 0.55, 0.6, 5e-5])
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_harvester_counts_up_to_the_strongest_field_between_its_rows(seed):
+    """Its efficiency rises all the way, so that at the row below would claim far too much."""
+    placed = generate(seed=seed, chargers=3, sensors=5, side_m=9, capacity_mj=40)
+    harvester = Harvester([-25, 0], [0.05, 0.6])
+    instance = Instance(placed.chargers, placed.sensors, placed.physics, harvester)
+    prover = Prover(instance, 1, 1.0)
+    prover.relax()
+    prover.branch(1 / np.abs(prover.amplitudes).sum(axis=1) ** 8, goal=10**6)
+    assert 1 < prover.bound <= optimum(instance, 8)
+
+
+@pytest.mark.parametrize("steps", [1, 2, 3, 4])
+@pytest.mark.parametrize("kind", KINDS)
+def test_listing_a_grid_finds_exactly_the_best_yield(kind, steps):
+    for seed in range(4):
+        instance, rng = tiny(kind, seed, chargers=4), np.random.default_rng(seed)
+        needy = instance.need_mj > 0
+        harvests = instance.harvest_mj(every_setting(4, steps))[:, needy]
+        weights = rng.random(needy.sum()) ** 4
+        most = (np.minimum(harvests / instance.need_mj[needy], 1) @ weights).max() / weights.sum()
+        listed = GridProver(instance, steps, 1, 1.0)
+        found = listed.price(weights)
+        assert np.ceil((1 - 1e-6) / most) <= listed.bound <= np.ceil(1 / most - 1e-12), seed
+        best = instance.harvest_mj(np.where(found < steps, found * 2 * np.pi / steps, np.nan))
+        yields = np.minimum(best[:, needy] / instance.need_mj[needy], 1) @ weights
+        assert yields.max() / weights.sum() == pytest.approx(most)
+
+
+def test_a_listing_that_runs_out_of_work_proves_nothing():
+    instance = generate(seed=1, capacity_mj=40)
+    cut, whole = (GridProver(instance, 2, 1, effort) for effort in (1e-5, 1.0))
+    for listed in (cut, whole):
+        listed.price(1 / np.abs(instance.amplitudes()).sum(axis=0) ** 8)
+    assert cut.bound == 1 < whole.bound
+
+
+def test_whole_periods_prove_what_fractions_cannot_and_find_what_exists():
+    raised = found = 0
+    for seed in range(30):
+        instance = generate(seed=seed, chargers=4, sensors=10, side_m=14, capacity_mj=6)
+        shares = np.minimum(instance.harvest_mj(every_setting(4, 2)) / instance.need_mj, 1)
+        relaxed = linprog(np.ones(len(shares)), -shares.T, -np.ones(10))
+        best = optimum(instance, 2)
+        for periods in {int(np.ceil(relaxed.fun - 1e-9)), best}:
+            listed = GridProver(instance, 2, periods, 1.0)
+            plan = listed.decide(np.maximum(-relaxed.ineqlin.marginals, 0))
+            assert listed.bound <= best, seed
+            raised += listed.bound > periods
+            if plan is not None:
+                schedule = Task.posed_by(instance, 2).schedule(plan)
+                assert (verify(instance, schedule).valid, schedule.periods) == (True, best), seed
+                found += 1
+    assert raised >= 3
+    assert found >= 10
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_grid_bound_brackets_the_optimum_on_its_grid(kind):
+    for seed in range(5):
+        instance = tiny(kind, seed, chargers=4)
+        result, best = solve(instance, "column-generation", phase_steps=2), optimum(instance, 2)
+        assert result.lower_bound <= result.grid_bound <= best <= result.periods, seed
+        assert result.grid_bound >= best - 1, seed
+
+
+def test_coarse_grids_many_fixed_chargers_and_harvesters_are_bounded_within_a_tenth():
+    def gap(instance, **options):
+        result = solve(instance, "column-generation", **options)
+        return result.periods / result.grid_bound, result.periods / result.lower_bound
+
+    on_grid, anywhere = gap(generate(seed=1, capacity_mj=40), phase_steps=2)
+    assert on_grid < 1.1 < anywhere
+    assert gap(generate(seed=1, chargers=16, capacity_mj=40), phase_steps=1)[1] < 1.1
+    placed = generate(seed=1, capacity_mj=40)
+    harvester = Harvester([-14, -10, -5, 0, 5], [0.02, 0.2, 0.45, 0.55, 0.5])
+    assert gap(Instance(placed.chargers, placed.sensors, placed.physics, harvester))[1] < 1.1

@@ -11,9 +11,9 @@ from tests.schedulers.instances import PEAKED
 KINDS = ["plain", "in-range", "hardware", "harvester", "no threshold", "room", "ragged"]
 
 
-def tiny(kind, seed):
+def tiny(kind, seed, chargers=None):
     rng = np.random.default_rng(seed)
-    placed = generate(seed=seed, chargers=2 + seed % 2, sensors=5, side_m=9)
+    placed = generate(seed=seed, chargers=chargers or 2 + seed % 2, sensors=5, side_m=9)
     chargers, sensors = placed.chargers, placed.sensors
     physics = Physics(
         capacity_mj=float(rng.choice([4, 12, 60])),

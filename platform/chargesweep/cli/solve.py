@@ -108,7 +108,7 @@ def _summary(result: Result, instance: Instance) -> str:
     }
     peak, limit = result.peak_exposure_w_m2, instance.physics.exposure_limit_w_m2
     of_limit = f", {as_percent(peak / limit)} of the limit" if peak and limit else ""
-    ceiling = result.upper_bound
+    ceiling, on_grid = result.upper_bound, result.grid_bound
     periods = None if result.periods is None else f"{result.periods}{proofs.get('periods', '')}"
     facts = {
         "algorithm": result.algorithm,
@@ -118,6 +118,7 @@ def _summary(result: Result, instance: Instance) -> str:
         "status": result.status,
         "periods": periods,
         "lower bound": None if result.lower_bound is None else f"{result.lower_bound}{believed}",
+        "grid bound": None if on_grid in (None, result.lower_bound) else f"{on_grid}{believed}",
         **_happened(result),
         **shares,
         "upper bound": None if ceiling is None else as_percent(ceiling, up=not proof) + believed,

@@ -90,7 +90,7 @@ def columns_of(plan: Plan, runs: list[Run]) -> list[Sequence[Any]]:
     for name, values in plan.axes.items():
         stride, count = plan.strides[name] * width, len(values)
         varied.append([values[position // stride % count] for position in positions])
-    for name in (name for name, metric in METRICS.items() if metric.whole):
+    for name in (name for name, metric in plan.metrics.items() if metric.whole):
         given[name] = [None if value is None else int(value) for value in given[name]]
     times = {time: datetime.fromtimestamp(time, UTC) for time in set(given["finished_at"]) - {None}}
     proven = [

@@ -22,6 +22,8 @@ class Metric:
     """The optional parameters that a sweep must set for its runs to have it."""
     version: str = ""
     """A plug-in's. The built-in ones go by the model's."""
+    scheduler: str = ""
+    """If only one scheduler gives it, that must be in the sweep."""
 
     @property
     def key(self) -> str:
@@ -92,5 +94,13 @@ METRICS = {
         ),
         _adaptation("cut_short", "Cut short at the deadline", needs=_DEADLINE),
         _adaptation("turned_down", "Turned down to the exposure limit", needs=_LIMIT),
+        Metric(
+            "grid_bound",
+            "Lower bound on the run's phase grid",
+            whole=True,
+            lower_is_better=False,
+            scheduler="column-generation",
+            caveat="It holds only for the phases that each run had. Finer ones may do better.",
+        ),
     )
 }

@@ -166,7 +166,12 @@ class Plan:
     @cached_property
     def metrics(self) -> dict[str, Metric]:
         """Those that its runs can have."""
-        ours = {name: each for name, each in METRICS.items() if all(map(self.sets, each.needs))}
+        present = {"", *(each.name for each in self.algorithms)}
+        ours = {
+            name: each
+            for name, each in METRICS.items()
+            if each.scheduler in present and all(map(self.sets, each.needs))
+        }
         return ours | {each.name: each for each in self.own_metrics}
 
     @cached_property

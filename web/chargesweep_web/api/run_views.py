@@ -24,7 +24,7 @@ from chargesweep_web.context import database
 blueprint = Blueprint("run_views", __name__)
 _RUN = "/sweeps/<int:sweep_id>/runs/<int:position>"
 _JSON, _CSV = "application/json", "text/csv"
-_MEASURES = ("energy_share", "weakest_share", "upper_bound", "peak_exposure_w_m2")
+_MEASURES = ("energy_share", "weakest_share", "upper_bound", "peak_exposure_w_m2", "grid_bound")
 _NOT_KEPT = (
     "The run's schedule was verified but not kept. Solve its instance.json, or submit the spec "
     "again with keep_schedules = true."

@@ -33,8 +33,8 @@ class Prover:
     """Raises ``bound`` by the proofs that it is asked for. It knows the sensors that need energy.
 
     Each sensor's field is scaled so that a period yields it at most the share
-    max(floor · |field|², |field|² − threshold) of its need. Weights are one for each sensor, and then perhaps one for each of ``forms``, the
-    people under an exposure limit.
+    max(floor · |field|², |field|² − threshold) of its need. Weights are one for each sensor, and
+    then perhaps one for each of ``forms``, the people under an exposure limit.
     """
 
     def __init__(self, instance: Instance, bound: int, effort: float) -> None:
