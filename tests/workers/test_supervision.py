@@ -48,6 +48,22 @@ def test_only_the_culprit_fails(lab, trouble, limits, status, reason):
     assert lab.worker.alive
 
 
+@pytest.mark.parametrize(
+    ("trouble", "status"), [("hang", Status.TIMEOUT), ("crash", Status.FAILED)]
+)
+def test_the_culprit_is_found_amid_runs_that_are_answered_together(lab, trouble, status):
+    algorithms = [{"name": "troubled", "trouble": trouble}]
+    sensors = [*range(20, 120), UNLUCKY, *range(120, 130)]
+    spec = {"vary": {"sensors": sensors}, "repetitions": 1, "time_limit_s": 2}
+    sweep_id = submit(lab.database, algorithms=algorithms, seed=2, **spec)
+    finish(lab.database, sweep_id)
+    runs = list(all_runs(lab.database, sweep_id))
+    assert {run.position: run.status for run in runs if run.status != Status.SOLVED} == {
+        100: status
+    }
+    assert {run.attempts for run in runs if run.position != 100} == {1}
+
+
 def test_retry_runs_only_the_failed_and_keeps_their_history(lab):
     sweep_id = troubled(lab, "invalid", seed=1)
     finish(lab.database, sweep_id)

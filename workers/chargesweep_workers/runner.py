@@ -72,6 +72,7 @@ class Child:
     ) -> None:
         job = Job(None if plan is self._plan else plan.to_json(), positions, deadline, kept or {})
         self._plan = plan
+        self.stopwatch.cells[Stopwatch.POSITION] = -1
         with suppress(BrokenPipeError):  # Its death shows in the next look at `alive`.
             send(self._jobs, job)
 

@@ -17,7 +17,7 @@ from chargesweep.sweeps.outcomes import Outcome
 from chargesweep_workers.limits import Limits
 from chargesweep_workers.rota import Place
 from chargesweep_workers.runner import Child, ending
-from chargesweep_workers.wire import COMPILING
+from chargesweep_workers.wire import COMPILING, Stopwatch
 from chargesweep_workers.workplace import Workplace
 
 _POLL_S = 0.1
@@ -97,6 +97,7 @@ class Supervision:
         while True:
             # Read before listening: what the child said up to this moment is then surely heard.
             alive, call, now = child.alive, child.stopwatch.get(), child.now()
+            begun = child.stopwatch.cells[Stopwatch.POSITION]
             ended = self._listen()
             after = child.now()
             self._news.worked_s += 0 if call == COMPILING else after - before
@@ -104,13 +105,15 @@ class Supervision:
             if ended:
                 return child.set_suspended(False)
             if not alive:
+                self._put_first(begun)
                 return self._blame(child.kill())
             if (breach := self._limits.breach(now, call)) or self._called_off:
+                self._put_first(begun)
                 self._finish(breach) if breach else self._note_interruption()
                 child.kill()
                 return None
             if now > deadline:
-                self._hand_back(keep=1)
+                self._hand_back(keep=self._place_of(begun) + 1)
             self._suspended = not self._here.rota.may_run(place, self._can_pause(after))
             child.set_suspended(self._suspended)
             self._report_if_due()
@@ -128,11 +131,19 @@ class Supervision:
         heard = self._child.hear(_POLL_S)
         if heard:
             self._run_began = self._child.now()
-        for outcome in heard:
-            if outcome is None:
+        for outcomes in heard:
+            if outcomes is None:
                 return True
-            self._finish(outcome)
+            for outcome in outcomes:
+                self._finish(outcome)
         return False
+
+    def _place_of(self, position: float) -> int:
+        return next((at for at, run in enumerate(self._pending) if run.position == position), 0)
+
+    def _put_first(self, position: float) -> None:
+        """The run that the child is at. Those before it in its group go back with the rest."""
+        self._pending.rotate(-self._place_of(position))
 
     def _finish(self, outcome: Outcome) -> None:
         run, lane_id = self._pending[0], self._batch.lane_id

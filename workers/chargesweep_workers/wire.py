@@ -15,7 +15,7 @@ IDLE, COMPILING = 0.0, -1.0
 
 
 class Job(NamedTuple):
-    """The child answers with an Outcome for each run, in order, and then None.
+    """The child answers with lists of Outcomes, one for each run in order, and then None.
 
     After ``deadline`` (on the child's time.monotonic) it starts no further run.
     """
@@ -34,11 +34,13 @@ class Stopwatch:
     Shared memory costs a run no system call, and can be read while the child hangs.
     """
 
-    SIZE = 24
+    SIZE = 32
     PAUSED = 1
     """The cell that holds how long the child has been suspended in all."""
     ASIDE = 2
     """The cell that is 1 if the call is that of a layout, a channel model or a metric."""
+    POSITION = 3
+    """The cell that holds the latest run begun. Small ones before it may be yet unanswered."""
 
     def __init__(self, descriptor: int) -> None:
         self.cells = memoryview(mmap.mmap(descriptor, self.SIZE)).cast("d")

@@ -5,7 +5,7 @@ exactly rounded arithmetic are used, so every machine makes the same coordinates
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -13,7 +13,7 @@ import numpy as np
 
 from chargesweep.errors import InputError
 from chargesweep.limits import MAX_CHARGERS, MAX_PEOPLE, MAX_SENSORS
-from chargesweep.model.arrays import Floats, Ints
+from chargesweep.model.arrays import Bools, Floats, Ints
 from chargesweep.model.channel.direct import distances, squared_distances
 from chargesweep.model.channel.given import Channel
 from chargesweep.model.channel.reflections import DEFAULT_SIDE_M
@@ -85,6 +85,31 @@ def instance_of(
     return Instance(
         chargers, sensors, physics, site.harvester, channel=channel, draw=draw, people=people
     )
+
+
+def instances_of(
+    deployment: Deployment, physics: Physics, seed: int, repetitions: Sequence[int]
+) -> list[Instance]:
+    """What ``instance_of`` gives for each. On an even field, all are drawn in the same calls."""
+    draws = [Draw.unchecked(seed, repetition) for repetition in repetitions]
+    low, size = field_box(deployment, NO_SITE)
+    field = _Field(low, size, np.empty((len(draws), deployment.chargers, 2)), deployment.reach_m)
+    if deployment.layout not in ("uniform", "line") or deployment.people or field.sparse:
+        return [instance_of(deployment, physics, draw) for draw in draws]
+    count, physics = deployment.sensors, fitted(physics, deployment)
+    chargers, points = field.chargers, np.empty((len(draws), _first_block(count), 2))
+    for at, repetition in enumerate(repetitions):
+        stream(seed, repetition, Stream.CHARGERS).random(out=chargers[at])
+        stream(seed, repetition, Stream.SENSORS).random(out=points[at])
+    chargers[:], points[:] = low + size * chargers, low + size * points
+    return [
+        Instance(Nodes.unchecked(own), Nodes.unchecked(sensors[:count]), physics, draw=draw)
+        if len(sensors := candidates.compress(kept, axis=0)) >= count
+        else instance_of(deployment, physics, draw)
+        for draw, own, candidates, kept in zip(
+            draws, chargers, points, field.reaches(points), strict=True
+        )
+    ]
 
 
 def with_people(instance: Instance, count: int) -> Instance:
@@ -188,6 +213,11 @@ def _lattice(count: int, low: Floats, size: Floats) -> Floats:
     return centres
 
 
+def _first_block(sensors: int) -> int:
+    """So many candidates usually hold that many sensors."""
+    return 3 * sensors + 16
+
+
 @dataclass(frozen=True)
 class _Field:
     """Draws sensors in order and keeps those within reach, so more sensors keep the first ones."""
@@ -197,11 +227,19 @@ class _Field:
     chargers: Floats
     reach_m: float
 
+    @property
+    def sparse(self) -> bool:
+        sides = [side for side in self.size.tolist() if side]
+        shares = [2 * min(self.reach_m, side) / side for side in sides]
+        return bool(self.chargers.shape[-2] * math.prod(shares) < _SPARSE_SHARE)
+
+    def reaches(self, points: Floats) -> Bools:
+        nearest = np.sqrt(squared_distances(self.chargers, points).min(axis=-2))
+        return np.asarray((nearest >= NEAREST_M) & (nearest <= self.reach_m))
+
     def uniform(self, count: int, draws: np.random.Generator) -> Floats:
-        sides = self.size.tolist()
-        window = [2 * min(self.reach_m, side) for side in sides]
-        shares = [part / whole for part, whole in zip(window, sides, strict=True) if whole]
-        if len(self.chargers) * math.prod(shares) >= _SPARSE_SHARE:
+        window = [2 * min(self.reach_m, side) for side in self.size.tolist()]
+        if not self.sparse:
             return self._keep(
                 count, lambda n: self.low + self.size * draws.random((n, len(window)))
             )
@@ -238,10 +276,9 @@ class _Field:
                     f"{self.reach_m:g} m from its nearest charger. Use fewer chargers, or raise "
                     "side_m or reach_m."
                 )
-            block = min(3 * (count - found) + 16 + drawn, 4096)
+            block = min(_first_block(count - found) + drawn, 4096)
             points = candidates(block)
-            nearest = np.sqrt(squared_distances(self.chargers, points).min(axis=0))
-            kept.append(points.compress((nearest >= NEAREST_M) & (nearest <= self.reach_m), axis=0))
+            kept.append(points.compress(self.reaches(points), axis=0))
             found += len(kept[-1])
             drawn += block
         return np.concatenate(kept)[:count]

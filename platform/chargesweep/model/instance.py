@@ -386,5 +386,6 @@ def _each(given: Floats | None, default: float, count: int) -> Floats:
 def phasors(phases: ArrayLike, levels: ArrayLike | None = None) -> Complexes:
     """sqrt(level) · exp(iφ) for a charger that is on, and 0 for one that is off."""
     angles = np.asarray(phases, dtype=np.float64)
-    turned: Complexes = np.where(np.isnan(angles), 0, np.exp(1j * angles))
+    on, turned = ~np.isnan(angles), np.zeros(angles.shape, np.complex128)
+    turned[on] = np.exp(1j * angles[on])
     return turned if levels is None else turned * np.sqrt(levels)

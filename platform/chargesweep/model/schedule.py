@@ -3,6 +3,7 @@
 import struct
 import zlib
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -58,7 +59,7 @@ class Schedule:
         vars(schedule).update(phases=phases, repeats=repeats, levels=None)
         return schedule
 
-    @property
+    @cached_property
     def periods(self) -> int:
         return int(self.repeats.sum())
 

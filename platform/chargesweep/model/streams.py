@@ -17,6 +17,13 @@ class Draw(Checked):
     seed: Seed = 0
     repetition: Repetition = 0
 
+    @classmethod
+    def unchecked(cls, seed: int, repetition: int) -> "Draw":
+        """For a plan's own numbers. Checking them would show in a short run."""
+        draw = cls.__new__(cls)
+        vars(draw).update(seed=seed, repetition=repetition)
+        return draw
+
 
 class Stream(IntEnum):
     CHARGERS = 0

@@ -15,6 +15,9 @@ from chargesweep.model.result import Result
 from chargesweep.model.schedule import Schedule
 
 _BLOCK_CELLS = 2_000_000
+_CACHED_CELLS, _FEWEST_STEPS = 32_000, 32
+_KEPT_SHARE = 0.8
+"""Full sensors are left out once the others fall to this share, since that costs a copy."""
 
 
 class Excess(NamedTuple):
@@ -104,9 +107,7 @@ def verify(instance: Instance, schedule: Schedule | Result) -> Verdict:
     """Replay a schedule, or a result's schedule, on an instance."""
     if isinstance(schedule, Result):
         schedule = schedule.schedule or Schedule([])
-    harvested = np.zeros(len(instance.sensors))
-    for repeats, harvests in step_harvests(instance, schedule):
-        harvested += repeats @ harvests
+    harvested = _harvested_mj(instance, schedule)
     (short,) = (~(harvested >= instance.need_mj)).nonzero()
     if instance.person_nodes is None:
         return Verdict(schedule.periods, short, instance, harvested)
@@ -122,6 +123,33 @@ def verify(instance: Instance, schedule: Schedule | Result) -> Verdict:
     return Verdict(schedule.periods, short, instance, harvested, peak, excesses)
 
 
+def _harvested_mj(instance: Instance, schedule: Schedule) -> Floats:
+    """It stops counting for a sensor some time after that has had its whole capacity."""
+    _check_fit(instance, schedule)
+    amplitudes, harvested = instance.amplitudes(), np.zeros(len(instance.sensors))
+    counted, start = np.arange(len(harvested)), 0
+    while start < len(schedule.repeats) and len(counted):
+        if start:
+            room = harvested[counted] < instance.capacity_mj[counted]
+            if room.mean() < _KEPT_SHARE:
+                counted, amplitudes = counted[room], amplitudes.compress(room, axis=1)
+        size = max(_CACHED_CELLS // max(amplitudes.shape), _FEWEST_STEPS)
+        block, start = slice(start, start + size), start + size
+        levels = None if schedule.levels is None else schedule.levels[block]
+        harvests = instance.harvest_mj(schedule.phases[block], amplitudes, levels)
+        harvested[counted] += schedule.repeats[block] @ harvests
+    return harvested
+
+
+def _check_fit(instance: Instance, schedule: Schedule) -> None:
+    steps, chargers = schedule.phases.shape
+    if steps and chargers != len(instance.chargers):
+        raise InputError(
+            f"the schedule sets {chargers} chargers, but the instance has "
+            f"{len(instance.chargers)}. Was it made for another instance?"
+        )
+
+
 def step_exposures(instance: Instance, schedule: Schedule) -> Floats:
     """In W/m², as [step, person]."""
     exposures = np.empty((len(schedule.repeats), len(instance.people)))
@@ -134,15 +162,10 @@ def step_exposures(instance: Instance, schedule: Schedule) -> Floats:
 
 def step_harvests(instance: Instance, schedule: Schedule) -> Iterator[tuple[Ints, Floats]]:
     """The steps' repeats and harvests [step, sensor], in blocks that bound the memory."""
-    steps, chargers = schedule.phases.shape
-    if steps and chargers != len(instance.chargers):
-        raise InputError(
-            f"the schedule sets {chargers} chargers, but the instance has "
-            f"{len(instance.chargers)}. Was it made for another instance?"
-        )
+    _check_fit(instance, schedule)
     amplitudes = instance.amplitudes()
     size = max(1, _BLOCK_CELLS // max(amplitudes.shape))
-    for start in range(0, steps, size):
+    for start in range(0, len(schedule.repeats), size):
         block = slice(start, start + size)
         levels = None if schedule.levels is None else schedule.levels[block]
         yield (

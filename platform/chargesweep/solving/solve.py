@@ -2,10 +2,12 @@
 
 import math
 import time
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from chargesweep.errors import Declined, InputError, Stalled
 from chargesweep.kernels.compiling import compile_clock
@@ -16,6 +18,7 @@ from chargesweep.model.instance import Instance
 from chargesweep.model.parameters import Value, resolve
 from chargesweep.model.result import Result, Status
 from chargesweep.model.schedule import Schedule
+from chargesweep.model.stacks import Stack
 from chargesweep.model.streams import Stream, stream
 from chargesweep.model.verifier import Verdict, name_sensors, verify
 from chargesweep.plugins.tracebacks import raised, traceback_of
@@ -28,6 +31,17 @@ from chargesweep.solving.registry import installed
 _RERUN_BELOW_S = 2.0
 _ROUNDING = 1e-9
 _called: set[Scheduler] = set()
+
+
+class _Call(NamedTuple):
+    """What a scheduler answered, or the status that it ends in instead."""
+
+    answer: Answer | None
+    runtime_s: float = 0.0
+    cpu_s: float = 0.0
+    status: Status = Status.SOLVED
+    reason: str = ""
+    traceback: str = ""
 
 
 def solve(
@@ -75,17 +89,64 @@ def solve_resolved(
         return on_the_truth(instance, planned, note)
     constraints = unhandled(instance.physics, scheduler.description.handles)
     shown = without(instance, constraints)
-    least = None if deadline else int(ideal)
-    returned: Returned | BaseException = Schedule([])
-    runtime_s = cpu_s = 0.0
+    call = _Call(Answer(Schedule([])))
     if ideal and (shown is instance or shown.need_mj.any()):
-        returned, runtime_s, cpu_s = _timed(scheduler, shown, options, seed, repetition)
+        call = _call(scheduler, shown, options, seed, repetition)
+    return _judged(call, scheduler, instance, ideal, shown, constraints)
+
+
+def solve_together(
+    jobs: Sequence[tuple[Stack, int, Mapping[str, Value]]],
+    scheduler: Scheduler,
+    may_start: Callable[[int], bool],
+) -> list[Result]:
+    """``solve_resolved`` for each job: a stack, the index of its next instance, and the options.
+
+    The scheduler is called for one after the other, until ``may_start`` refuses a job's index.
+    Only then are their schedules verified, a stack at a time.
+    """
+    ideals = {stack: stack.ideal_bounds() for stack in {job[0] for job in jobs}}
+    calls: list[_Call] = []
+    schedules: dict[Stack, list[Schedule | None]] = {stack: [] for stack in ideals}
+    for number, (stack, at, options) in enumerate(jobs):
+        if not may_start(number):
+            break
+        instance, call = stack.instances[at], _Call(None)
+        if ideals[stack][at] <= MAX_PERIODS:
+            call = _call(scheduler, instance, options, instance.draw.seed, instance.draw.repetition)
+        calls.append(call)
+        schedules[stack].append(call.answer and call.answer.schedule)
+    verdicts = {stack: stack.passed(own) for stack, own in schedules.items()}
+    results = []
+    for call, (stack, at, _) in zip(calls, jobs, strict=False):
+        instance, ideal = stack.instances[at], ideals[stack][at]
+        if ideal > MAX_PERIODS:
+            status, reason = _hopeless(instance, ideal)
+            results.append(Result(scheduler.description.name, status, reason=reason))
+        else:
+            verdict = verdicts[stack][at]
+            results.append(_judged(call, scheduler, instance, ideal, instance, (), verdict))
+    return results
+
+
+def _judged(
+    call: _Call,
+    scheduler: Scheduler,
+    instance: Instance,
+    ideal: float,
+    shown: Instance,
+    constraints: Sequence[str],
+    passed: Verdict | None = None,
+) -> Result:
+    """``passed`` is the verdict on a schedule that has already been replayed, and is valid."""
+    name, deadline = scheduler.description.name, instance.physics.deadline_periods
+    least = None if deadline else int(ideal)
+    answer, runtime_s, cpu_s, status, reason, trace = call
+    if answer is None:
+        return Result(name, status, None, least, runtime_s, cpu_s, reason, traceback=trace)
     try:
-        if isinstance(returned, BaseException):
-            status, reason = _explained(returned)
-            trace = traceback_of(returned) if status == Status.FAILED else ""
-            return Result(name, status, None, least, runtime_s, cpu_s, reason, traceback=trace)
-        answer, verdict = _checked(returned, scheduler, shown)
+        verdict = _valid(shown, answer.schedule, passed)
+        _check_claims(answer, verdict, scheduler, shown)
         if constraints:
             # What it proved holds for the problem that it was shown, and its note speaks of that.
             schedule, note = adapted(instance, answer.schedule, constraints)
@@ -101,7 +162,7 @@ def solve_resolved(
         objective = f"{instance.physics.objective}_share"
         shares = ideal_shares(instance, deadline)
         most = float(shares.min() if objective == "weakest_share" else shares.mean())
-        measures["upper_bound"] = max(min(most, answer.upper_bound), measures[objective])
+        measures["upper_bound"] = max(min(most, float(answer.upper_bound)), measures[objective])
     bound = None if least is None else max(least, int(answer.lower_bound))
     if bound is not None and answer.grid_bound is not None:
         measures["grid_bound"] = max(bound, int(answer.grid_bound))
@@ -144,6 +205,24 @@ def _hopeless(instance: Instance, ideal: float) -> tuple[Status, str]:
         f"{sensors} would harvest nothing even with all chargers in phase. "
         f"{misplacement(instance) or remedy}"
     )
+
+
+def _call(
+    scheduler: Scheduler,
+    instance: Instance,
+    options: Mapping[str, Value],
+    seed: int,
+    repetition: int,
+) -> _Call:
+    returned, runtime_s, cpu_s = _timed(scheduler, instance, options, seed, repetition)
+    if isinstance(returned, BaseException):
+        status, reason = _explained(returned)
+        trace = traceback_of(returned) if status == Status.FAILED else ""
+        return _Call(None, runtime_s, cpu_s, status, reason, trace)
+    try:
+        return _Call(_answer_in(returned), runtime_s, cpu_s)
+    except InputError as error:
+        return _Call(None, runtime_s, cpu_s, Status.FAILED, f"invalid schedule: {error}")
 
 
 def _timed(
@@ -191,18 +270,24 @@ def _explained(error: BaseException) -> tuple[Status, str]:
     return Status.FAILED, f"the scheduler {raised(error)}"
 
 
-def _checked(
-    returned: Returned, scheduler: Scheduler, instance: Instance
-) -> tuple[Answer, Verdict]:
+def _answer_in(returned: Returned) -> Answer:
     if not isinstance(returned, Answer):
-        returned = Answer(returned if isinstance(returned, Schedule) else Schedule(returned))
-    schedule = returned.schedule
-    schedule = (schedule if isinstance(schedule, Schedule) else Schedule(schedule)).merged()
-    verdict = _valid(instance, schedule)
+        return Answer(_merged(returned))
+    return replace(returned, schedule=_merged(returned.schedule), note=str(returned.note))
+
+
+def _merged(schedule: Schedule | ArrayLike) -> Schedule:
+    return (schedule if isinstance(schedule, Schedule) else Schedule(schedule)).merged()
+
+
+def _check_claims(
+    answer: Answer, verdict: Verdict, scheduler: Scheduler, instance: Instance
+) -> None:
+    schedule = answer.schedule
     if scheduler.description.phases == "fixed" and (np.abs(schedule.phases) > 0).any():
         raise InputError("the scheduler is declared with fixed phases, but set one that is not 0.")
-    low, high = returned.lower_bound, returned.upper_bound
-    on_grid = returned.grid_bound
+    low, high = answer.lower_bound, answer.upper_bound
+    on_grid = answer.grid_bound
     for kind, bound in (("lower", low), ("grid", 0 if on_grid is None else on_grid)):
         if not (isinstance(bound, int | float | np.number) and 0 <= bound <= verdict.periods):
             raise InputError(
@@ -211,11 +296,10 @@ def _checked(
     share = verdict.measures.get(f"{instance.physics.objective}_share", 0.0)
     if not (isinstance(high, int | float | np.number) and high >= share - _ROUNDING):
         raise InputError(f"its upper bound of {high} does not fit its share of {share:.6g}.")
-    return Answer(schedule, low, str(returned.note), float(high), on_grid), verdict
 
 
-def _valid(instance: Instance, schedule: Schedule) -> Verdict:
-    verdict = verify(instance, schedule)
+def _valid(instance: Instance, schedule: Schedule, passed: Verdict | None = None) -> Verdict:
+    verdict = verify(instance, schedule) if passed is None else passed
     if faults := verdict.faults:
         raise InputError(f"it {', and '.join(faults)}.")
     if verdict.periods > MAX_PERIODS:

@@ -33,6 +33,8 @@ def columns_for(
         name: [None if value is None else float(value) for value in by_name.pop(name)]
         for name in METRIC_COLUMNS
     }
+    if not any(further) and all(own.count(None) == len(own) for own in by_name.values()):
+        return columns | {"extra": [None] * len(values)}
     rows = [dict(zip(by_name, row, strict=True)) for row in zip(*by_name.values(), strict=True)]
     for row, more in zip(rows, further, strict=False):
         row.update(more or {})

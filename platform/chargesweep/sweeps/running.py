@@ -1,21 +1,27 @@
-"""Runs one run of a plan: generate, schedule, verify, measure."""
+"""Runs a plan's runs: generate, schedule, verify, measure."""
+
+from collections.abc import Callable, Sequence
 
 from chargesweep.errors import InputError
 from chargesweep.model.declarations import Finder
+from chargesweep.model.deployments import instances_of
 from chargesweep.model.instance import Instance
 from chargesweep.model.result import CUT_SHORT, TURNED_DOWN, Result, Status
 from chargesweep.model.robustness import Robustness, replay_with_errors
 from chargesweep.model.schedule import Schedule
+from chargesweep.model.stacks import Stack, can_stack
 from chargesweep.solving.base import Scheduler
 from chargesweep.solving.registry import installed
-from chargesweep.solving.solve import solve_resolved
+from chargesweep.solving.solve import solve_resolved, solve_together
 from chargesweep.sweeps.measuring import measure
 from chargesweep.sweeps.metrics import METRICS
 from chargesweep.sweeps.outcomes import NOT_KEPT, TRACEBACK, Kept, Outcome
-from chargesweep.sweeps.plan import Plan
+from chargesweep.sweeps.plan import Cell, Plan
 from chargesweep.sweeps.worlds import PluginError, packed, unpacked
 
 _REASON_LENGTH = 2_000
+_STACKED_PAIRS = 40_000
+"""Of chargers and sensors, in all the runs that go together. More would outgrow the CPU's cache."""
 
 
 def run_one(
@@ -32,6 +38,59 @@ def run_one(
     except InputError as error:
         return Outcome(Status.FAILED, f"the deployment cannot be generated: {error}")
     result = solve_resolved(instance, scheduler, cell.options, plan.seed, repetition)
+    return _outcome(plan, position, instance, result, find, timed)
+
+
+def run_together(
+    plan: Plan,
+    positions: Sequence[int],
+    scheduler: Scheduler,
+    may_start: Callable[[int], bool] = lambda position: True,
+) -> list[Outcome]:
+    """What ``run_one`` gives for the first few positions, but with far fewer NumPy calls.
+
+    They must be one algorithm's. It stops at the first that is too large or not of the paper's
+    world, or that ``may_start`` refuses, and so may return none.
+    """
+    groups: dict[int, list[int]] = {}
+    places, pairs = [], 0
+    for position in () if plan.site_data or plan.own_metrics else positions:
+        repetition, index = divmod(position, plan.cells)
+        cell = plan.cell(index)
+        pairs += cell.deployment.chargers * cell.deployment.sensors
+        if pairs > _STACKED_PAIRS or (index not in groups and not _stackable(cell)):
+            break
+        places.append((index, len(groups.setdefault(index, [])), cell.options))
+        groups[index].append(repetition)
+    if len(places) < 2:
+        return []
+    stacks = {}
+    for index, repetitions in groups.items():
+        cell = plan.cell(index)
+        try:
+            stacks[index] = Stack(instances_of(cell.deployment, cell.physics, plan.seed, repetitions))
+        except InputError:
+            return []
+    jobs = [(stacks[index], at, options) for index, at, options in places]
+    results = solve_together(jobs, scheduler, lambda number: may_start(positions[number]))
+    return [
+        _outcome(plan, position, stack.instances[at], result)
+        for position, (stack, at, _), result in zip(positions, jobs, results, strict=False)
+    ]
+
+
+def _stackable(cell: Cell) -> bool:
+    return can_stack(cell.physics) and not (cell.uses or cell.errors or cell.deployment.people)
+
+
+def _outcome(
+    plan: Plan,
+    position: int,
+    instance: Instance,
+    result: Result,
+    find: Finder | None = None,
+    timed: bool = True,
+) -> Outcome:
     if timed and (result.runtime_s or 0) > plan.time_limit_s:
         return timed_out(plan)  # It ended just before its supervisor would have killed it.
     measured = metrics_of(plan, position, instance, result)
@@ -44,7 +103,7 @@ def run_one(
         tuple(map(measured.get, METRICS)),
         None if schedule is None else schedule.to_bytes() if plan.keep_schedules else NOT_KEPT,
         further,
-        packed(instance) if cell.uses and plan.keep_schedules else None,
+        packed(instance) if plan.cell(position).uses and plan.keep_schedules else None,
     )
 
 

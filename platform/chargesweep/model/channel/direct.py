@@ -53,7 +53,8 @@ def distances(first: Floats, second: Floats) -> Floats:
 
 
 def squared_distances(first: Floats, second: Floats) -> Floats:
-    squared: Floats = np.square(first[:, 0, None] - second[:, 0])
-    for axis in range(1, first.shape[1]):
-        squared += np.square(first[:, axis, None] - second[:, axis])
+    """Between two lists of points, or between each pair in two stacks of lists."""
+    squared: Floats = np.square(first[..., 0, None] - second[..., None, :, 0])
+    for axis in range(1, first.shape[-1]):
+        squared += np.square(first[..., axis, None] - second[..., None, :, axis])
     return squared
