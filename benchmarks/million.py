@@ -70,7 +70,7 @@ def measure() -> list[Row]:
         seconds_row("A colleague's ten runs, submitted behind the million", large.colleague_s, 5),
         seconds_row("The list of sweeps, with a million runs stored", large.list_s, 1),
         seconds_row("The curves of a million runs", large.curves_s, 1),
-        seconds_row("The CSV of a million runs", large.csv_s),
+        seconds_row("The CSV of a million runs", large.csv_s, at_most=26 / 5),
         Row(
             "Stored for each run, with its schedule and indexes", f"{large.bytes_a_run:,.0f} bytes"
         ),

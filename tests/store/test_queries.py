@@ -1,16 +1,20 @@
+import csv
+import io
 import math
 
 import numpy as np
+import pyarrow.parquet as pq
 import pytest
 
 from chargesweep import verify
 from chargesweep.errors import NotFoundError
+from chargesweep.figures.run_table import runs_csv, runs_parquet
 from chargesweep.model.result import CODES, Status
-from chargesweep.store import control
+from chargesweep.store import blocks, control, tables
 from chargesweep.store.blocks import BLOCK, load_results, pack
 from chargesweep.store.plans import load_plan, stored_spec
 from chargesweep.store.progress import SweepFilter, get_sweep, list_sweeps, totals
-from chargesweep.store.runs import RunFilter, all_runs, page_of_runs, run_detail
+from chargesweep.store.runs import RunFilter, all_runs, page_of_runs, run_detail, runs_for_table
 from chargesweep.sweeps.metrics import METRICS
 from chargesweep.sweeps.outcomes import Outcome
 from tests.support.sweeps import claimant, made_up, submit, work
@@ -37,6 +41,26 @@ def test_packed_blocks_read_as_the_rows_do_also_after_a_retry(database):
     results = load_results(database, sweep_id, ["periods"])
     np.testing.assert_array_equal(results.values["periods"].ravel(), expected)
     assert sorted(results.cpu_models.values()) == ["Other CPU", "Test CPU"]
+
+
+def test_the_table_from_packed_blocks_is_that_from_the_rows(database, monkeypatch):
+    monkeypatch.setattr(blocks, "BLOCK", 64)
+    spec = {"vary": {"power_w": [0.01, 4], "deadline_periods": [1, 50]}, "fixed": {"sensors": 3}}
+    submit(database, repetitions=5, **spec)
+    work(database)
+    sweep_id = submit(database, repetitions=50, **spec)
+    work(database, claimant(database, "other", "Other, CPU"))
+    assert [pack(database) for _ in range(4)] == [True, True, True, False]
+    with database.write() as connection:  # As the first release packed it.
+        connection.execute(tables.blocks.delete().filter_by(number=2, name="noted"))
+    plan, mixed = load_plan(database, sweep_id), list(runs_for_table(database, sweep_id))
+    assert len(mixed) == 2 + 72
+    text = b"".join(runs_csv(plan, mixed))
+    assert text == b"".join(runs_csv(plan, all_runs(database, sweep_id)))
+    rows = list(csv.DictReader(text.decode().splitlines()))[:128]
+    for name in ("reused", "cpu_model", "reason", "proven_optimal"):
+        assert len({row[name] for row in rows}) > 1
+    assert pq.read_table(io.BytesIO(b"".join(runs_parquet(plan, mixed)))).num_rows == 200
 
 
 def test_never_is_stored_as_infinity(database):

@@ -3,14 +3,19 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
-from itertools import islice
+from functools import partial
+from itertools import groupby, islice
 from typing import Any
 
+import numpy as np
+
 from chargesweep.figures.tables import Kind, csv_chunks, iso_time, kind_of, parquet_chunks
+from chargesweep.model.arrays import Bools
 from chargesweep.model.result import meets
 from chargesweep.sweeps.metrics import METRICS
 from chargesweep.sweeps.outcomes import Run
 from chargesweep.sweeps.plan import Plan
+from chargesweep.sweeps.run_columns import Coded, RunColumns
 
 _CSV_BATCH, _PARQUET_BATCH = 2_000, 20_000
 _LEADING: dict[str, Kind] = {"algorithm": "text", "repetition": "whole"}
@@ -53,11 +58,11 @@ def _trailing(plan: Plan) -> dict[str, Kind]:
     return _TRAILING | {name: "whole" if m.whole else "number" for name, m in plan.metrics.items()}
 
 
-def runs_csv(plan: Plan, runs: Iterable[Run]) -> Iterator[bytes]:
+def runs_csv(plan: Plan, runs: Iterable[Run | RunColumns]) -> Iterator[bytes]:
     return csv_chunks(run_columns(plan), _batches(plan, runs, _CSV_BATCH))
 
 
-def runs_parquet(plan: Plan, runs: Iterable[Run]) -> Iterator[bytes]:
+def runs_parquet(plan: Plan, runs: Iterable[Run | RunColumns]) -> Iterator[bytes]:
     return parquet_chunks(run_columns(plan), _batches(plan, runs, _PARQUET_BATCH))
 
 
@@ -71,46 +76,51 @@ def run_row(plan: Plan, run: Run) -> dict[str, Any]:
     return row | {"finished_at": row["finished_at"] and iso_time(row["finished_at"])}
 
 
-def _batches(plan: Plan, runs: Iterable[Run], size: int) -> Iterator[list[Sequence[Any]]]:
-    remaining = iter(runs)
-    while batch := list(islice(remaining, size)):
-        yield columns_of(plan, batch)
-
-
 def columns_of(plan: Plan, runs: list[Run]) -> list[Sequence[Any]]:
-    """The runs' columns. Working by column keeps Python's share of each row small."""
-    given: dict[str, Sequence[Any]] = dict(zip(Run._fields, zip(*runs, strict=True), strict=True))
-    given |= dict(zip(METRICS, zip(*given["values"], strict=True), strict=True))
-    for name in (each.name for each in plan.own_metrics):
-        found = (own.get(name) for own in given["own"])
-        given[name] = [None if isinstance(value, str) else value for value in found]
-    positions, width = given["position"], len(plan.algorithms)
-    algorithms = [plan.algorithms[position % width] for position in positions]
-    varied = []
-    for name, values in plan.axes.items():
-        stride, count = plan.strides[name] * width, len(values)
-        varied.append([values[position // stride % count] for position in positions])
-    for name in (name for name, metric in plan.metrics.items() if metric.whole):
-        given[name] = [None if value is None else int(value) for value in given[name]]
-    times = {time: datetime.fromtimestamp(time, UTC) for time in set(given["finished_at"]) - {None}}
-    proven = [
-        periods is not None and periods == bound
-        for periods, bound in zip(given["periods"], given["lower_bound"], strict=True)
-    ]
-    for row, ceiling in enumerate(given["upper_bound"] if "upper_bound" in plan.metrics else ()):
-        if ceiling is not None:
-            objective = plan.cell(positions[row]).physics.objective
-            proven[row] = meets(given[f"{objective}_share"][row], ceiling)
+    """The cells of these runs, under each of ``run_columns``."""
+    return [column.cells() for column in _coded(plan, RunColumns.of(plan, runs))]
+
+
+def _batches(plan: Plan, runs: Iterable[Run | RunColumns], size: int) -> Iterator[list[Coded]]:
+    mixed: Iterable[Any] = runs
+    for kind, alike in groupby(mixed, type):
+        if kind is RunColumns:
+            yield from (_coded(plan, columns) for columns in alike)
+        while batch := list(islice(alike, size)):
+            yield _coded(plan, RunColumns.of(plan, batch))
+
+
+def _coded(plan: Plan, runs: RunColumns) -> list[Coded]:
+    positions, numbers, texts = runs
+    points, algorithms = np.divmod(positions, len(plan.algorithms))
+    forms: dict[str, Any] = {name: int for name, metric in plan.metrics.items() if metric.whole}
+    forms |= {
+        "attempts": int,
+        "reused": bool,
+        "finished_at": partial(datetime.fromtimestamp, tz=UTC),
+    }
+    given = texts | {name: Coded.of_numbers(own, forms.get(name)) for name, own in numbers.items()}
     given |= {
-        "proven_optimal": proven,
-        "scheduler": [algorithm.name for algorithm in algorithms],
-        "scheduler_version": [algorithm.version for algorithm in algorithms],
-        "reused": list(map(bool, given["reused"])),
-        "finished_at": list(map(times.get, given["finished_at"])),
+        "proven_optimal": Coded.of_numbers(_proven(plan, runs)),
+        "scheduler": Coded([each.name for each in plan.algorithms], algorithms),
+        "scheduler_version": Coded([each.version for each in plan.algorithms], algorithms),
+        "position": Coded.of_numbers(positions),
     }
     return [
-        [algorithm.label for algorithm in algorithms],
-        [position // plan.cells for position in positions],
-        *varied,
+        Coded([each.label for each in plan.algorithms], algorithms),
+        Coded.of_numbers(positions // plan.cells),
+        *(
+            Coded.of_numbers(points // plan.strides[name] % len(values), values.__getitem__)
+            for name, values in plan.axes.items()
+        ),
         *(given[name] for name in _trailing(plan)),
     ]
+
+
+def _proven(plan: Plan, runs: RunColumns) -> Bools:
+    positions, numbers, _ = runs
+    proven: Bools = numbers["periods"] == numbers["lower_bound"]
+    for row in np.flatnonzero(~np.isnan(numbers.get("upper_bound", []))):
+        objective = plan.cell(int(positions[row])).physics.objective
+        proven[row] = meets(numbers[f"{objective}_share"][row], numbers["upper_bound"][row])
+    return proven

@@ -11,9 +11,11 @@ from typing import Any, Literal
 
 from chargesweep.files.formats.cells import inert
 from chargesweep.model.parameters import Value
+from chargesweep.sweeps.run_columns import Coded
 
 Kind = Literal["text", "whole", "number", "boolean", "time"]
-Batches = Iterable[Sequence[Sequence[Any]]]
+Column = Sequence[Any] | Coded
+Batches = Iterable[Sequence[Column]]
 """Each batch is a list of equally long columns. None is a missing value."""
 
 _ROW_GROUP = 20_000
@@ -53,14 +55,20 @@ _CSV_FORMS: dict[Kind, Callable[[Any], str]] = {
 }
 
 
-def _csv_lines(columns: Sequence[Sequence[Any]], kinds: Iterable[Kind]) -> bytes:
+def _csv_lines(columns: Sequence[Column], kinds: Iterable[Kind]) -> bytes:
     """Most columns repeat a few values, so each is written out once. ``csv`` does it every time."""
-    written = []
-    for cells, kind in zip(columns, kinds, strict=True):
+    written: list[Coded] = []
+    for column, kind in zip(columns, kinds, strict=True):
         form = _CSV_FORMS[kind]
-        texts = {cell: "" if cell is None else form(cell) for cell in set(cells)}
-        written.append(map(texts.__getitem__, cells))
-    return "\r\n".join([*map(",".join, zip(*written, strict=True)), ""]).encode()
+        values, codes = column if isinstance(column, Coded) else Coded.of(column)
+        texts = ["" if value is None else form(value) for value in values]
+        if written and len(written[-1].values) * len(texts) <= len(codes) / 16:
+            before = written.pop()  # Neighbours with few pairs of values are written as one.
+            codes = before.codes * len(texts) + codes
+            texts = [f"{first},{second}" for first in before.values for second in texts]
+        written.append(Coded(texts, codes))
+    rows = zip(*(column.cells() for column in written), strict=True)
+    return "\r\n".join([*map(",".join, rows), ""]).encode()
 
 
 class Outbox(io.RawIOBase):
@@ -98,7 +106,8 @@ def parquet_chunks(kinds: Mapping[str, Kind], batches: Batches) -> Iterator[byte
     inbox: SimpleQueue[RecordBatch | None] = SimpleQueue()
     waiting, failed = Semaphore(0), Event()
 
-    def array(cells: Sequence[Any], kind: Kind) -> Array:
+    def array(column: Column, kind: Kind) -> Array:
+        cells: Any = column.cells() if isinstance(column, Coded) else column
         if kind != "time":
             return Array(cells, types[kind])
         ticks = [cell and (cell - _EPOCH) // _MILLISECOND for cell in cells]

@@ -13,7 +13,7 @@ import numpy as np
 import sqlalchemy as sa
 from numpy.typing import NDArray
 
-from chargesweep.model.result import CODES, Status
+from chargesweep.model.result import CODES, STATUSES, Status
 from chargesweep.store.database import Database
 from chargesweep.store.measures import decoded
 from chargesweep.store.plans import plan_in
@@ -30,11 +30,15 @@ from chargesweep.store.tables import (
 )
 from chargesweep.sweeps.metrics import METRICS
 from chargesweep.sweeps.outcomes import Results
+from chargesweep.sweeps.plan import Plan
+from chargesweep.sweeps.run_columns import PROVENANCE, Coded, RunColumns
 
 BLOCK = 8_192
 _METRIC = "<f8"
 _TYPES = {"status": "i1", "worker_id": "<i4"} | dict.fromkeys(METRIC_COLUMNS, _METRIC)
-"""Of the columns that the table has too."""
+_TYPES |= {"finished_at": _METRIC, "attempts": "<i2", "reused": "?", "noted": "?"}
+"""Of the columns that every block has. The first release packed none of the last four."""
+_DERIVED = {"reused": results.c.origin != runs.c.id, "noted": results.c.reason != ""}
 
 Columns = dict[str, NDArray[Any]]
 
@@ -68,6 +72,35 @@ def load_results(database: Database, sweep_id: int, metrics: Iterable[str] = MET
         status[status == CODES[Status.QUEUED]] = CODES[Status.CANCELLED]
     named = {name: cubes[key] for name, key in keys.items()}
     return Results(plan, status, named, worker, cpu_models, sweep.imported_at is not None)
+
+
+def packed_runs(
+    connection: sa.Connection, sweep_id: int, plan: Plan, number: int
+) -> RunColumns | None:
+    """None if the block is not packed, or lacks something that its rows would tell."""
+    stored = sa.select(blocks.c.name, blocks.c.data).where(
+        blocks.c.sweep_id == sweep_id, blocks.c.number == number
+    )
+    columns = _empty(list(plan.metrics), BLOCK) | {
+        name: np.frombuffer(zlib.decompress(data), _TYPES.get(name, _METRIC))
+        for name, data in connection.execute(stored)
+    }
+    # Another sweep may measure a plug-in's metric again, after this one has packed it.
+    if "noted" not in columns or plan.own_metrics or np.isnan(columns["finished_at"]).any():
+        return None
+    start, reasons = number * BLOCK, Coded([""], np.zeros(BLOCK, np.int64))
+    if columns.pop("noted").any():
+        noted = sa.select(runs.c.id, results.c.reason).join_from(runs, results)
+        noted = noted.where(runs_of(sweep_id, start, start + BLOCK), _DERIVED["noted"])
+        found, first = dict(connection.execute(noted).all()), run_id(sweep_id, start)
+        reasons = Coded.of([found.get(id, "") for id in range(first, first + BLOCK)])
+    ids, codes = Coded.of_numbers(columns.pop("worker_id"))
+    machines = sa.select(workers.c.id, *(workers.c[name] for name in PROVENANCE))
+    by_id = {row.id: row for row in connection.execute(machines.where(workers.c.id.in_(ids)))}
+    texts = {name: Coded([getattr(by_id[id], name) for id in ids], codes) for name in PROVENANCE}
+    status = Coded.of_numbers(columns.pop("status"), STATUSES.__getitem__)
+    positions = np.arange(start, start + BLOCK)
+    return RunColumns(positions, columns, texts | {"status": status, "reason": reasons})
 
 
 def pack(database: Database) -> bool:
@@ -128,7 +161,9 @@ def _pack_block(connection: sa.Connection, sweep_id: int, number: int) -> None:
 
 
 def _empty(names: Sequence[str], size: int) -> Columns:
-    blank = {"status": CODES[Status.QUEUED], "worker_id": 0}
+    blank = {"status": CODES[Status.QUEUED]} | dict.fromkeys(
+        ("worker_id", "attempts", *_DERIVED), 0
+    )
     return {
         name: np.full(size, blank.get(name, np.nan), _TYPES.get(name, _METRIC)) for name in names
     }
@@ -148,7 +183,7 @@ def _fill(
     size, own = len(columns["status"]), [name for name in columns if name in _TYPES]
     extra = [results.c.extra] if every_extra or len(own) < len(columns) else []
     rows = connection.execute(
-        sa.select(runs.c.id, *(results.c[name] for name in own), *extra)
+        sa.select(runs.c.id, *(_DERIVED.get(n, results.c.get(n)) for n in own), *extra)
         .join_from(runs, results)
         .where(runs_of(sweep_id, start, start + size))
     ).all()

@@ -10,7 +10,7 @@ from chargesweep.errors import NotFoundError, unknown
 from chargesweep.model.instance import Instance
 from chargesweep.model.result import CODES, STATUSES, Status
 from chargesweep.model.schedule import Schedule
-from chargesweep.store import measures
+from chargesweep.store import blocks, measures
 from chargesweep.store.database import Database
 from chargesweep.store.machines import offer_from
 from chargesweep.store.plans import is_sweep, load_plan, no_sweep, plan_in
@@ -19,6 +19,7 @@ from chargesweep.sweeps.metrics import METRICS
 from chargesweep.sweeps.offers import Offer
 from chargesweep.sweeps.outcomes import NOT_KEPT, TRACEBACK, Record, Run
 from chargesweep.sweeps.plan import Plan
+from chargesweep.sweeps.run_columns import RunColumns
 from chargesweep.sweeps.worlds import unpacked
 
 SORT_KEYS = ("position", "repetition", "point", "algorithm", "status", *METRICS)
@@ -73,9 +74,23 @@ class RunDetail:
 def all_runs(database: Database, sweep_id: int) -> Iterator[Run]:
     """In order of position, in short transactions and constant memory."""
     plan = load_plan(database, sweep_id)
-    for start in range(0, plan.end, _CHUNK):
+    yield from _streamed(database, sweep_id, plan, 0, plan.end)
+
+
+def runs_for_table(database: Database, sweep_id: int) -> Iterator[Run | RunColumns]:
+    """As ``all_runs``, but each packed block comes whole, which is several times quicker."""
+    plan = load_plan(database, sweep_id)
+    for number, start in enumerate(range(0, plan.end, blocks.BLOCK)):
         with database.read() as connection:
-            chunk = _between(connection, sweep_id, plan, start, min(start + _CHUNK, plan.end))
+            packed = blocks.packed_runs(connection, sweep_id, plan, number)
+        end = min(start + blocks.BLOCK, plan.end)
+        yield from [packed] if packed else _streamed(database, sweep_id, plan, start, end)
+
+
+def _streamed(database: Database, sweep_id: int, plan: Plan, first: int, end: int) -> Iterator[Run]:
+    for start in range(first, end, _CHUNK):
+        with database.read() as connection:
+            chunk = _between(connection, sweep_id, plan, start, min(start + _CHUNK, end))
         yield from chunk
 
 

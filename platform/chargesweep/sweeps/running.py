@@ -68,7 +68,9 @@ def run_together(
     for index, repetitions in groups.items():
         cell = plan.cell(index)
         try:
-            stacks[index] = Stack(instances_of(cell.deployment, cell.physics, plan.seed, repetitions))
+            stacks[index] = Stack(
+                instances_of(cell.deployment, cell.physics, plan.seed, repetitions)
+            )
         except InputError:
             return []
     jobs = [(stacks[index], at, options) for index, at, options in places]

@@ -18,7 +18,7 @@ from chargesweep.model.parameters import Value
 from chargesweep.model.result import Status
 from chargesweep.store.plans import load_plan
 from chargesweep.store.progress import get_sweep
-from chargesweep.store.runs import SORT_KEYS, RunFilter, all_runs, page_of_runs, run_detail
+from chargesweep.store.runs import SORT_KEYS, RunFilter, page_of_runs, run_detail, runs_for_table
 from chargesweep.sweeps.plan import Plan
 from chargesweep_web import actions
 from chargesweep_web.api.endpoints import VIEW, download, endpoint
@@ -104,14 +104,14 @@ def run(sweep_id: int, position: int) -> RunInFull:
 @endpoint(blueprint, "GET", f"{_SWEEP}/runs.csv", produces=[CSV])
 def runs_as_csv(sweep_id: int) -> Response:
     """One row a run, streamed as CSV."""
-    chunks = runs_csv(load_plan(database(), sweep_id), all_runs(database(), sweep_id))
+    chunks = runs_csv(load_plan(database(), sweep_id), runs_for_table(database(), sweep_id))
     return download(chunks, CSV, f"{get_sweep(database(), sweep_id).name}-runs.csv")
 
 
 @endpoint(blueprint, "GET", f"{_SWEEP}/runs.parquet", produces=[PARQUET])
 def runs_as_parquet(sweep_id: int) -> Response:
     """One row a run, streamed as Parquet."""
-    chunks = runs_parquet(load_plan(database(), sweep_id), all_runs(database(), sweep_id))
+    chunks = runs_parquet(load_plan(database(), sweep_id), runs_for_table(database(), sweep_id))
     return download(chunks, PARQUET, f"{get_sweep(database(), sweep_id).name}-runs.parquet")
 
 
