@@ -51,6 +51,7 @@ def sweep(algorithms=("round-pick", "weight-greedy"), id=1, **spec):
     values = {name: rng.uniform(0.1, 1, shape) for name in METRICS} | {
         "periods": periods,
         "lower_bound": np.full(shape, 3.0),
+        "grid_bound": np.full(shape, np.nan),
         "looped_periods": 2 * periods,
     }
     values["cpu_s"] = 0.9 * values["runtime_s"]

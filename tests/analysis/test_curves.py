@@ -227,6 +227,19 @@ def test_heavy_libraries_load_only_when_used():
     assert subprocess.check_output([sys.executable, "-c", code]).strip() == b""
 
 
+def test_a_grid_bound_is_drawn_apart_and_only_with_its_own_algorithm():
+    named = sweep(["weight-greedy", "column-generation"], vary={"phase_steps": [2, 32]})
+    named.results.values["grid_bound"][:, :, 1] = [5, 3]
+
+    def floors(*shown):
+        (panel,) = curves([named], View(floor=True, algorithms=shown)).panels
+        return {(f.metric, f.label): [p.centre for p in f.points] for f in panel.floors}
+
+    anywhere = {("lower_bound", "lower bound"): [3, 3]}
+    assert floors() == anywhere | {("grid_bound", "grid bound, column-generation"): [5, 3]}
+    assert floors("weight-greedy") == anywhere
+
+
 def test_a_floor_stands_only_under_marks_that_it_bounds():
     def floors(centre="mean", *shown):
         (panel,) = curves([named], View(floor=True, centre=centre, algorithms=shown)).panels

@@ -3,9 +3,10 @@ import itertools
 import numpy as np
 import pytest
 
-from chargesweep import Answer, Declined, InputError, Schedule, Stalled, scheduler
+from chargesweep import Answer, Declined, InputError, Schedule, Stalled, scheduler, solve
 from chargesweep.solving.registry import BUILT_IN
 from chargesweep.testing import check_scheduler
+from tests.schedulers.tiny import tiny
 
 
 @pytest.mark.parametrize("name", BUILT_IN)
@@ -17,6 +18,23 @@ def test_built_in_keeps_the_contract(name):
 @pytest.mark.parametrize("phase_steps", [1, 3])
 def test_coarse_grids_keep_the_contract(name, phase_steps):
     check_scheduler(name, phase_steps=phase_steps)
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_any_channel_is_solved_or_declined_with_a_reason(name):
+    """Random phases, zeros, and gains 60 dB apart. The oracle is the formula of the field."""
+    for seed in range(4):
+        instance = tiny("ragged", seed, chargers=4)
+        result = solve(instance, name)
+        if name == "fast-pick" or (name == "all-on" and result.status == "stalled"):
+            assert result.status in ("skipped", "stalled"), seed
+            assert result.reason
+            continue
+        assert result.status == "solved", (seed, result.reason)
+        phasors = np.nan_to_num(np.exp(1j * result.schedule.phases))
+        watts = 4 * np.abs(phasors @ instance.channel.h.T) ** 2
+        stored_mj = result.schedule.repeats @ np.maximum(0.25 * watts - 15e-6, 0) * 20e3
+        assert (stored_mj >= instance.physics.capacity_mj * (1 - 1e-8)).all(), seed
 
 
 def one_by_one(instance, phase=0.0):

@@ -117,6 +117,8 @@ class Floor(Output):
     """An adjustable floor holds for every algorithm, a fixed one only for fixed phases."""
     style: Style
     points: list[FloorPoint]
+    metric: str = "lower_bound"
+    """`grid_bound` holds only for the algorithm that the label names."""
 
 
 class Panel(Output):

@@ -1,18 +1,32 @@
 """The first sweep's proven bounds: a floor under the periods, or a ceiling over a share."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 
 from chargesweep.analysis.charts import Floor, FloorPoint
 from chargesweep.analysis.selection import Layer, Selection
 from chargesweep.analysis.statistics import estimates
-from chargesweep.analysis.styles import FLOOR_STYLES
+from chargesweep.analysis.styles import FLOOR_STYLES, GRID_STYLE, Style
 from chargesweep.analysis.view import BOUNDS
-from chargesweep.model.arrays import Bools
+from chargesweep.model.arrays import Bools, Floats
 from chargesweep.model.result import CODES, Status
 from chargesweep.solving.base import Phases
 from chargesweep.sweeps.spec import PARAMETERS
 
 _QUALIFIERS: dict[Phases, str] = {"adjustable": "", "fixed": ", fixed phases"}
+
+
+class _Line(NamedTuple):
+    """``bounds`` are [spot, repetition], and ``spots`` says where it is drawn."""
+
+    metric: str
+    qualifier: str
+    phases: Phases
+    style: Style
+    bounds: Floats
+    spots: Bools
 
 
 def floors_of(selection: Selection) -> dict[int, list[Floor]]:
@@ -40,13 +54,26 @@ def floors_of(selection: Selection) -> dict[int, list[Floor]]:
     if layer.plan.sets("deadline_periods"):  # Then only the objective has one.
         marked = marked & (np.array(layer.aims) == selection.view.metric)
     wanted = {"adjustable": shown & marked, "fixed": ~shown & marked}
+    lines = [
+        _Line(
+            metric,
+            _QUALIFIERS[phases],
+            phases,
+            FLOOR_STYLES[phases],
+            each,
+            wanted[phases].any(axis=0),
+        )
+        for phases, each in best.items()
+    ]
+    if not ceiling and "grid_bound" in layer.plan.metrics:
+        lines += _on_grids(layer, wanted["adjustable"], best["adjustable"])
     n = common.sum(axis=1).tolist()
     floors: dict[int, list[Floor]] = {}
-    for phases, qualifier in _QUALIFIERS.items():
-        label = metric.replace("_", " ") + qualifier
-        centres = estimates(best[phases], common, selection.view.centre)[0]
+    for line in lines:
+        label = line.metric.replace("_", " ") + line.qualifier
+        centres = estimates(line.bounds, common, selection.view.centre)[0]
         by_panel: dict[int, list[FloorPoint]] = {}
-        for spot in np.flatnonzero(wanted[phases].any(axis=0) & np.isfinite(centres)):
+        for spot in np.flatnonzero(line.spots & np.isfinite(centres)):
             place = int(layer.places[spot])
             x, text = grid.x_at(place)
             point = FloorPoint(x=x, x_text=text, centre=centres[spot], n=n[spot])
@@ -54,9 +81,21 @@ def floors_of(selection: Selection) -> dict[int, list[Floor]]:
         for panel, points in by_panel.items():
             drawn = floors.setdefault(panel, [])
             if not drawn or not set(points) <= set(drawn[0].points):
-                style = FLOOR_STYLES[phases]
-                drawn.append(Floor(label=label, phases=phases, style=style, points=points))
+                own = {"metric": line.metric, "phases": line.phases, "style": line.style}
+                drawn.append(Floor.model_validate(own | {"label": label, "points": points}))
     return floors
+
+
+def _on_grids(layer: Layer, wanted: Bools, anywhere: Floats) -> Iterator[_Line]:
+    """A grid's bound is drawn for its own algorithm alone: another may have finer phases."""
+    bounds = layer.sweep.results.values["grid_bound"].T[:, layer.points]
+    for line, spots in zip(layer.lines, wanted, strict=True):
+        own = bounds[line.algorithm]
+        if (own > anywhere).any():
+            qualifier = f", {layer.plan.algorithms[line.algorithm].label}"
+            yield _Line(
+                "grid_bound", qualifier, "adjustable", GRID_STYLE, np.fmax(own, anywhere), spots
+            )
 
 
 def _adjustable(layer: Layer) -> Bools:

@@ -47,7 +47,7 @@ def is_precise(values: Floats, used: Bools, precision: float, whole: bool) -> Bo
 def precise_points(results: Results, points: Ints, repetitions: int) -> Bools:
     """Whether each is precise on its first repetitions, over the deployments that its marks use."""
     plan = results.plan
-    values = np.ascontiguousarray(results.values[plan.main_metric][:repetitions, points].T)
+    values = results.values[plan.main_metric][:repetitions, points].T.copy()
     status = results.status[:repetitions, points].T
     solved = status == CODES[Status.SOLVED]
     marked = solved.any(axis=2)  # An algorithm that solves nothing here has no say.

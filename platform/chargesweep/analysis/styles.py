@@ -80,6 +80,7 @@ FLOOR_STYLES: dict[Phases, Style] = {
     "adjustable": _style("#444444", "#CCCCCC", None, "dash"),
     "fixed": _style("#8A8A8A", "#909090", None, "longdash"),
 }
+GRID_STYLE = _style("#444444", "#CCCCCC", None, "dot")
 _OTHER_COLOURS = (
     ("#AA3377", "#EE88BB"),
     ("#1F93B8", "#7FD6F0"),

@@ -195,7 +195,9 @@ def opening_view(plan: Plan, query: Mapping[str, Sequence[str]]) -> View:
 def metrics_needed(view: View, own: Collection[str] = ()) -> list[str]:
     """The metrics that ``Results.values`` must hold for this view's curves, tests and exports."""
     _check_metric(view.metric, own)
-    goals = [name for name in (*BOUNDS, *BOUNDS.values(), *ADAPTATIONS) if name in own]
+    goals = [
+        name for name in (*BOUNDS, *BOUNDS.values(), "grid_bound", *ADAPTATIONS) if name in own
+    ]
     return list(
         dict.fromkeys(["periods", "lower_bound", "runtime_s", "cpu_s", *goals, view.metric])
     )

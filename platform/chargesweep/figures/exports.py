@@ -12,7 +12,7 @@ from chargesweep.analysis.distributions import Distribution
 from chargesweep.analysis.heat_maps import HeatMap
 from chargesweep.analysis.pairs import pairs_of
 from chargesweep.analysis.selection import NamedResults, select
-from chargesweep.analysis.view import BOUNDS, View
+from chargesweep.analysis.view import View
 from chargesweep.errors import NotFoundError, unknown
 from chargesweep.figures.latex import booktabs_table, pgfplots_figure
 from chargesweep.figures.tables import Batches, Kind, csv_chunks, kind_of, parquet_chunks
@@ -107,7 +107,7 @@ def _curves_table(sweeps: Sequence[NamedResults], chart: Curves) -> _Table:
                 row |= {status.name.lower(): point.outcomes.get(status, 0) for status in _OUTCOMES}
                 rows.append(_with_infinities(row) | same | {"facet": panel.facet})
         for floor in panel.floors:
-            own = {"algorithm": floor.label, "metric": BOUNDS[chart.view.metric]}
+            own = {"algorithm": floor.label, "metric": floor.metric}
             rows += [dict(point) | same | own | {"facet": panel.facet} for point in floor.points]
     kinds: dict[str, Kind] = {"metric": "text", "statistic": "text", **_POINT}
     kinds |= {status.name.lower(): "whole" for status in _OUTCOMES}

@@ -134,8 +134,10 @@ def _scenery(axes: Axes, instance: Instance, scenery: Scenery, now: Moment, box:
     for point, aim in zip(instance.chargers[:, :2], scenery.azimuths_deg, strict=False):
         axes.add_patch(Wedge(point, reach_m, aim - half, aim + half, fill=False, ec=_ON, lw=0.7))
     people, limit = instance.people, scenery.exposure_limit_w_m2
-    axes.scatter(people[:, 0], people[:, 1], 22, _PERSON, "^", edgecolors="black", linewidths=0.4)
-    highest = np.argsort(now.exposure_w_m2)[-_MOST_LABELS:] if limit else []
+    axes.scatter(
+        people[:, 0], people[:, 1], 22, _PERSON, marker="^", edgecolors="black", linewidths=0.4
+    )
+    highest: list[int] = np.argsort(now.exposure_w_m2)[-_MOST_LABELS:].tolist() if limit else []
     for person in highest:
         axes.annotate(
             f"{now.exposure_w_m2[person] / (limit or 1):.0%}",

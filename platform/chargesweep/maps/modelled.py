@@ -17,7 +17,7 @@ _BLOCK_PAIRS = 500_000
 
 
 def most_samples(instance: Instance, weights: Complexes) -> float:
-    terms = max(1, np.count_nonzero(weights)) * len(paths(instance.physics))
+    terms = max(1, int(np.count_nonzero(weights))) * len(paths(instance.physics))
     return min(max(_BUDGET / terms, 16), _MOST_SAMPLES)
 
 

@@ -22,7 +22,9 @@ class Scenery(Output):
 
 def scenery_of(instance: Instance) -> Scenery:
     physics = instance.physics
-    aims = np.degrees(instance.scene.aims.azimuth) if physics.antenna != "isotropic" else []
+    aims = (
+        np.zeros(0) if physics.antenna == "isotropic" else np.degrees(instance.scene.aims.azimuth)
+    )
     return Scenery(
         has_field=instance.channel is None,
         room_m=room_m(physics)[:2] if physics.surroundings == "room" else None,
