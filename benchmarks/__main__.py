@@ -25,6 +25,7 @@ TOPICS = (
     "precision",
     "column_generation",
     "learning",
+    "proofs",
     "channels",
     "goals",
 )
