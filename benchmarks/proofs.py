@@ -42,7 +42,11 @@ def _solved(
 ) -> list[Result]:
     placed = (generate(seed=SEED, repetition=each, **parameters) for each in range(count))
     return [
-        solve(Instance(each.chargers, each.sensors, each.physics, harvester), NAME, phase_steps=phase_steps)
+        solve(
+            Instance(each.chargers, each.sensors, each.physics, harvester),
+            NAME,
+            phase_steps=phase_steps,
+        )
         for each in placed
     ]
 

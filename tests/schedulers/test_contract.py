@@ -26,6 +26,9 @@ def test_any_channel_is_solved_or_declined_with_a_reason(name):
     for seed in range(4):
         instance = tiny("ragged", seed, chargers=4)
         result = solve(instance, name)
+        if name.endswith("round-pick"):
+            assert (result.status, "partition = false" in result.reason) == ("skipped", True)
+            result = solve(instance, name, partition=False)
         if name == "fast-pick" or (name == "all-on" and result.status == "stalled"):
             assert result.status in ("skipped", "stalled"), seed
             assert result.reason

@@ -103,10 +103,9 @@ class Shrinker:
         With rates of 0 it raises the mean share instead. With ``fairest``, a plan that does not
         fill all ends as it was when it served the weakest sensor best.
         """
-        # A move costs more on a finer grid; a coarser one saves little.
-        moves = (
-            plan.settings.size * task.sensors * max(task.phase_steps / 32, 1) * min(task.levels, 3)
-        )
+        # A move costs more on a finer grid, and with a table; a coarser grid saves little.
+        cost = max(task.phase_steps / 32, 1) * min(task.levels, 3)
+        moves = plan.settings.size * task.sensors * cost * (1 if task.curve is None else 1.5)
         sweeps = int(min(sweeps, max(self.moves_left, 0) / (2 * moves) + 2))
         aims = np.zeros(task.sensors)
         each_rate, kept = (
