@@ -11,6 +11,8 @@ from chargesweep.version import __version__
 
 if TYPE_CHECKING:
     from chargesweep.client.api import Client
+    from chargesweep.client.notebook import sweep
+    from chargesweep.client.studies import Study
     from chargesweep.errors import ChargesweepError, Declined, InputError, Stalled
     from chargesweep.files.bench.probes import probes_csv
     from chargesweep.files.bench.readings import read_readings
@@ -54,6 +56,7 @@ __all__ = [
     "Result",
     "Schedule",
     "Stalled",
+    "Study",
     "__version__",
     "channel",
     "generate",
@@ -71,6 +74,7 @@ __all__ = [
     "scheduler",
     "simulate_readings",
     "solve",
+    "sweep",
     "verify",
     "write_channel",
 ]
@@ -107,6 +111,8 @@ _MODULES = {
     "scheduler": "solving.base",
     "simulate_readings": "probing.bench",
     "solve": "solving.solve",
+    "Study": "client.studies",
+    "sweep": "client.notebook",
     "verify": "model.verifier",
     "write_channel": "files.channels.writing",
 }

@@ -10,7 +10,8 @@ from flask import render_template, request
 from chargesweep.analysis.charts import Curves
 from chargesweep.analysis.comparison import Comparison, compare
 from chargesweep.analysis.curves import curves
-from chargesweep.analysis.view import AT, CENTRES, steadiest_centre
+from chargesweep.analysis.selection import NamedResults
+from chargesweep.analysis.view import AT, CENTRES, View, steadiest_centre
 from chargesweep.figures.exports import EXPORTS
 from chargesweep.store.plans import load_plan, stored_spec
 from chargesweep.store.progress import SweepSummary
@@ -34,6 +35,8 @@ class Part:
 
     charts: list[Chart]
     comparison: Comparison
+    asked_for: str = ""
+    """The heat map or the distribution that the view names, as an SVG in base 64."""
 
 
 def report_of(sweep: SweepSummary) -> str:
@@ -71,9 +74,13 @@ def _part(sweep_id: int, query: Query, metrics: list[str]) -> Part:
     for metric in metrics:
         beside = {"log_y": ["true"]} if metric == "runtime_s" != metrics[0] else {}
         sweeps, view = load_view(sweep_id, _asking(query, metric) | beside)
-        figure = EXPORTS["figure.svg"].write(sweeps, view)
-        charts.append(Chart(curves(sweeps, view), base64.b64encode(figure).decode()))
-    return Part(charts, compare(*load_view(sweep_id, _asking(query, metrics[0]))))
+        charts.append(Chart(curves(sweeps, view), _svg(sweeps, view.changed(chart="curves"))))
+    sweeps, view = load_view(sweep_id, _asking(query, metrics[0]))
+    return Part(charts, compare(sweeps, view), "" if view.chart == "curves" else _svg(sweeps, view))
+
+
+def _svg(sweeps: list[NamedResults], view: View) -> str:
+    return base64.b64encode(EXPORTS["figure.svg"].write(sweeps, view)).decode()
 
 
 def _asking(query: Query, metric: str) -> Query:

@@ -1,6 +1,7 @@
 """Submits sweeps to a server, local or a team's, and fetches their results."""
 
 import io
+import json
 import math
 import re
 import time
@@ -8,7 +9,7 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping
 from numbers import Integral
 from pathlib import Path
-from typing import Any, Self, TypedDict, cast
+from typing import TYPE_CHECKING, Any, Self, TypedDict, cast
 
 from chargesweep.analysis.view import AT, QUERY_PARAMETERS
 from chargesweep.client.progress_bar import ProgressBar
@@ -19,6 +20,9 @@ from chargesweep.services.local.home import Home
 from chargesweep.services.settings import load_settings
 from chargesweep.sweeps.spec import Spec
 from chargesweep.sweeps.spec_files import load_spec
+
+if TYPE_CHECKING:
+    from chargesweep.model.result import Result
 
 WHOLE_SWEEP_FORMATS = ("runs.csv", "runs.parquet", "spec.toml", "archive.zip")
 """The exports that no view changes."""
@@ -193,6 +197,33 @@ class Client:
         query = {"status": status, "limit": limit}
         return list(self._transport.json("GET", f"{_path(sweep)}/runs", query)["runs"])
 
+    def run_in_full(self, sweep: SweepId, position: int) -> dict[str, Any]:
+        """With its options, its schedule, its rivals, and the traceback if it failed."""
+        return dict(self._transport.json("GET", f"{_path(sweep)}/{_path(position, 'run')}"))
+
+    def result(self, sweep: SweepId, position: int) -> "Result":
+        """One run as ``solve`` would give it, with its ``instance``."""
+        from chargesweep.files.instances import instance_from, schedule_from
+        from chargesweep.model.result import Result, Status
+
+        run = f"{_path(sweep)}/{_path(position, 'run')}"
+        found, described = (
+            json.loads(b"".join(self._transport.chunks(f"{run}/{file}.json", {})))
+            for file in ("result", "instance")
+        )
+        instance = instance_from(described)
+        physics, solved = instance.physics, found["status"] == Status.SOLVED
+        own = Result("", Status.SOLVED).to_dict()
+        return Result(
+            found["algorithm"],
+            Status(found["status"]),
+            schedule_from(found["schedule"]) if solved else None,
+            **{name: found[name] for name in ("lower_bound", "runtime_s", "reason")},
+            measures={k: math.inf if v is None else v for k, v in found.items() if k not in own},
+            objective=f"{physics.objective}_share" if physics.deadline_periods else None,
+            instance=instance,
+        )
+
     def spec(self, sweep: SweepId) -> dict[str, Any]:
         """Add to it and submit it, to extend the sweep."""
         return dict(self._transport.json("GET", f"{_path(sweep)}/spec"))
@@ -203,19 +234,19 @@ class Client:
 
     def curves(self, sweep: SweepId, **view: Any) -> dict[str, Any]:
         """The charts' figures: ``analysis.charts.Curves`` as JSON."""
-        return dict(self._transport.json("GET", f"{_path(sweep)}/curves", _query(view)))
+        return dict(self._transport.json("GET", f"{_path(sweep)}/curves", view_query(view)))
 
     def heat_map(self, sweep: SweepId, **view: Any) -> dict[str, Any]:
         """``analysis.heat_maps.HeatMap`` as JSON. ``chart`` is "heat", "ratio" or "winner"."""
-        return dict(self._transport.json("GET", f"{_path(sweep)}/heat-map", _query(view)))
+        return dict(self._transport.json("GET", f"{_path(sweep)}/heat-map", view_query(view)))
 
     def distribution(self, sweep: SweepId, **view: Any) -> dict[str, Any]:
         """At the point ``at``: ``analysis.distributions.Distribution`` as JSON."""
-        return dict(self._transport.json("GET", f"{_path(sweep)}/distribution", _query(view)))
+        return dict(self._transport.json("GET", f"{_path(sweep)}/distribution", view_query(view)))
 
     def comparison(self, sweep: SweepId, **view: Any) -> dict[str, Any]:
         """Paired tests and profiles: ``analysis.comparison.Comparison`` as JSON."""
-        return dict(self._transport.json("GET", f"{_path(sweep)}/comparison", _query(view)))
+        return dict(self._transport.json("GET", f"{_path(sweep)}/comparison", view_query(view)))
 
     def export(
         self, sweep: SweepId, file: str | Path, format: str | None = None, **view: Any
@@ -230,7 +261,7 @@ class Client:
 
     def download(self, sweep: SweepId, format: str, **view: Any) -> Iterator[bytes]:
         """The content of one of ``formats()``, as it arrives."""
-        schedules, query = view.pop("schedules", None), _query(view)
+        schedules, query = view.pop("schedules", None), view_query(view)
         if schedules is not None and format != "archive.zip":
             raise InputError(f"has no effect on {format}. It is for a .zip.", "schedules")
         if format == REPORT:
@@ -334,7 +365,7 @@ def _path(sweep: SweepId, kind: str = "sweep") -> str:
     return f"{kind}s/{number}"
 
 
-def _query(view: Mapping[str, Any]) -> dict[str, Any]:
+def view_query(view: Mapping[str, Any]) -> dict[str, Any]:
     names = ["at", *(parameter.name for parameter in QUERY_PARAMETERS)]
     for name in view:
         if name not in names:  # The server would ignore it, and draw something else.

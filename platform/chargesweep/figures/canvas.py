@@ -54,6 +54,20 @@ def drawing() -> Iterator[None]:
         yield
 
 
+class PrintFigure(Figure):
+    """It is saved with the settings that it was made with, and shows itself in a notebook."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with drawing():
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        content, width_in = io.BytesIO(), self.get_figwidth()
+        width_px = round(width_in * (150 if width_in <= COLUMN_IN else 115))
+        self.savefig(content, format="png", dpi=2 * width_px / width_in)
+        return content.getvalue(), {"width": width_px}
+
+
 def render(figure: Figure, ending: str) -> bytes:
     """The figure as "pdf", "svg" or "png". The same figure gives the same bytes."""
     content = io.BytesIO()

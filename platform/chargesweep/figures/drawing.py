@@ -19,6 +19,7 @@ from chargesweep.analysis.styles import DASHES, SHAPES, Style
 from chargesweep.figures.canvas import (
     COLUMN_IN,
     PAGE_IN,
+    PrintFigure,
     drawing,
     legible,
     letters_in,
@@ -51,7 +52,7 @@ def draw(curves: AnyChart) -> Figure:
     rows, width = math.ceil(count / columns), COLUMN_IN if columns == 1 else PAGE_IN
     notes, notes_in = note_lines([note.text for note in frame.notes], width)
     with drawing():
-        figure = Figure(figsize=(width, 1))
+        figure = PrintFigure(figsize=(width, 1))
         legend_in = _legend(figure, frame, width)
         height = rows * (2.0 if count == 1 else 1.55) + 0.2 + legend_in + notes_in
         figure.set_size_inches(width, height)

@@ -54,7 +54,7 @@ class Export:
     write: Callable[[Sequence[NamedResults], View], bytes]
 
 
-def _chart_table(sweeps: Sequence[NamedResults], view: View) -> _Table:
+def chart_table(sweeps: Sequence[NamedResults], view: View) -> _Table:
     chart = chart_of(sweeps, view)
     if isinstance(chart, Curves):
         return _curves_table(sweeps, chart)
@@ -118,7 +118,7 @@ def _curves_table(sweeps: Sequence[NamedResults], chart: Curves) -> _Table:
     return _table(rows, kinds, chart.x, chart.facet, sweeps, chart.view)
 
 
-def _comparison_table(sweeps: Sequence[NamedResults], view: View) -> _Table:
+def comparison_table(sweeps: Sequence[NamedResults], view: View) -> _Table:
     selection = select(sweeps, view)
     grid, view = selection.grid, selection.view
     rows = [
@@ -199,9 +199,9 @@ def _booktabs(sweeps: Sequence[NamedResults], view: View) -> bytes:
 
 
 EXPORTS = {
-    "curves.csv": Export("Curves as CSV", CSV, _written(_chart_table, csv_chunks)),
-    "curves.parquet": Export("Curves as Parquet", PARQUET, _written(_chart_table, parquet_chunks)),
-    "comparison.csv": Export("Paired tests as CSV", CSV, _written(_comparison_table, csv_chunks)),
+    "curves.csv": Export("Curves as CSV", CSV, _written(chart_table, csv_chunks)),
+    "curves.parquet": Export("Curves as Parquet", PARQUET, _written(chart_table, parquet_chunks)),
+    "comparison.csv": Export("Paired tests as CSV", CSV, _written(comparison_table, csv_chunks)),
     "figure.pdf": Export("Figure as PDF", "application/pdf", partial(_figure, "pdf")),
     "figure.svg": Export("Figure as SVG", "image/svg+xml", partial(_figure, "svg")),
     "figure.png": Export("Figure as PNG", "image/png", partial(_figure, "png")),

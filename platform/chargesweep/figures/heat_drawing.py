@@ -11,6 +11,7 @@ from chargesweep.analysis.heat_maps import HeatMap
 from chargesweep.figures.canvas import (
     COLUMN_IN,
     PAGE_IN,
+    PrintFigure,
     drawing,
     legible,
     letters_in,
@@ -42,7 +43,7 @@ def draw_heat_map(chart: HeatMap) -> Figure:
     head_in = (len(title) + len(keys)) * _LINE_IN + _BAR_IN * bool(tiles.scale) + 0.06
     height = head_in + rows * (map_in + 0.42) + 0.2 + notes_in
     with drawing():
-        figure = Figure(figsize=(width, height))
+        figure = PrintFigure(figsize=(width, height))
         plots = (0, notes_in / height, 1, 1 - (notes_in + head_in) / height)
         figure.set_layout_engine(ConstrainedLayoutEngine(rect=plots))
         head = figure.add_axes((0, 1 - head_in / height, 1, head_in / height), in_layout=False)

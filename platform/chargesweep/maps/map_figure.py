@@ -14,7 +14,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from chargesweep.errors import InputError
-from chargesweep.figures.canvas import PAGE_IN, drawing, render
+from chargesweep.figures.canvas import PAGE_IN, PrintFigure, drawing, render
 from chargesweep.maps.field_map import (
     Box,
     colour_range_dbm,
@@ -66,7 +66,7 @@ def map_figure(instance: Instance, schedule: Schedule) -> Figure:
     scale = Normalize(*colour_range_dbm(instance))
     with drawing():
         panel_in = min((PAGE_IN - 0.9) / columns - 0.35, 5 / aspect) * aspect + 0.5
-        figure = Figure(figsize=(PAGE_IN, rows * panel_in + 0.5), layout="compressed")
+        figure = PrintFigure(figsize=(PAGE_IN, rows * panel_in + 0.5), layout="compressed")
         for index, (now, title) in enumerate(zip(moments, titles, strict=True)):
             axes = figure.add_subplot(rows, columns, index + 1, facecolor=_GROUND, aspect="equal")
             if scenery.has_field:
@@ -105,7 +105,7 @@ def _bars(instance: Instance, moments: list[Moment], titles: list[str]) -> Figur
     """Without positions, each sensor is a bar."""
     count, ids = len(instance.sensors), instance.sensor_nodes.ids
     with drawing():
-        figure = Figure(figsize=(PAGE_IN, 1.1 * len(moments) + 0.8), layout="constrained")
+        figure = PrintFigure(figsize=(PAGE_IN, 1.1 * len(moments) + 0.8), layout="constrained")
         panels = figure.subplots(len(moments), sharex=True, squeeze=False)[:, 0]
         for axes, now, title in zip(panels, moments, titles, strict=True):
             if count <= _MOST_LABELS:

@@ -179,6 +179,16 @@ class Instance:
         vars(moved).update(sensor_nodes=self.sensor_nodes.moved_to(points))
         return moved
 
+    def __repr__(self) -> str:
+        nodes = {"chargers": self.charger_nodes, "sensors": self.sensor_nodes}
+        nodes |= {"people": self.person_nodes} if self.person_nodes else {}
+        parts = [f"{role}={len(each):,}" for role, each in nodes.items()]
+        usual = _DEFAULT_PHYSICS.to_dict()
+        parts += [f"{k}={v!r}" for k, v in self.physics.to_dict().items() if v != usual.get(k)]
+        parts += ["a given channel"] * (self.channel is not None)
+        parts += ["a harvester's curve"] * (self.harvester is not None)
+        return f"<Instance: {', '.join(parts)}>"
+
     @property
     def chargers(self) -> Floats:
         return self.charger_nodes.points

@@ -1,12 +1,20 @@
 """What came of scheduling one instance."""
 
+import base64
+import html
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, cast
 
+from chargesweep.errors import InputError
+from chargesweep.model.instance import Instance
 from chargesweep.model.schedule import Schedule
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class Status(StrEnum):
@@ -52,6 +60,43 @@ class Result:
     """With a deadline, the metric that was to be maximised. ``upper_bound`` is proven for it."""
     traceback: str = ""
     """Of the error that its scheduler raised."""
+    instance: Instance | None = field(default=None, compare=False)
+    """The one that was scheduled, for the map."""
+
+    def __repr__(self) -> str:
+        facts = [self.status.value]
+        if self.periods is not None:
+            facts = [f"solved in {self.periods:,} period{'s' * (self.periods != 1)}"]
+        if self.objective is not None and self.objective in self.measures:
+            facts.append(f"{self.objective} {self.measures[self.objective]:.3g}")
+        if self.looped_periods is not None:
+            facts.append(f"{self.looped_periods:g} really needed")
+        if self.proven_optimal:
+            facts.append("proven optimal")
+        elif self.upper_bound is not None:
+            facts.append(f"upper bound {self.upper_bound:.3g}")
+        elif self.lower_bound is not None:
+            facts.append(f"lower bound {self.lower_bound:,}")
+        if self.runtime_s is not None:
+            facts.append(f"{self.runtime_s:.2g} s")
+        reason = f"; {self.reason.rstrip('.')}" if self.reason else ""
+        return f"<Result of {self.algorithm}: {', '.join(facts)}{reason}>"
+
+    def plot(self) -> "Figure":
+        """The map of up to four periods, the first and the last among them."""
+        if self.instance is None or self.schedule is None:
+            raise InputError(f"only a solved result has a map, and this is {self!r}.")
+        # By name, as only a notebook needs it: the model itself knows nothing of figures.
+        maps = import_module("chargesweep.maps.map_figure")
+        return cast("Figure", maps.map_figure(self.instance, self.schedule))
+
+    def _repr_html_(self) -> str:
+        text = f"<p><code>{html.escape(repr(self))}</code></p>"
+        if self.instance is None or self.schedule is None:
+            return text
+        content, size = cast(Any, self.plot())._repr_png_()
+        source = f"data:image/png;base64,{base64.b64encode(content).decode()}"
+        return f'{text}<img alt="Map of the schedule" width="{size["width"]}" src="{source}">'
 
     @property
     def energy_share(self) -> float | None:

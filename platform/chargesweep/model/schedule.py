@@ -51,6 +51,11 @@ class Schedule:
                 raise InputError(f"must be {expected}.", "levels")
         vars(self).update(phases=angles, repeats=counts, levels=shares)
 
+    def __repr__(self) -> str:
+        steps, chargers = self.phases.shape
+        levels = "" if self.levels is None else ", with levels"
+        return f"<Schedule: periods={self.periods:,}, steps={steps:,}, chargers={chargers}{levels}>"
+
     @classmethod
     def unchecked(cls, phases: Floats, repeats: Ints) -> "Schedule":
         """Take over a kernel's own C-ordered arrays. Checking them would rival a short run."""

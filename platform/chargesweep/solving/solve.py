@@ -56,7 +56,8 @@ def solve(
     scheduler = scheduler_of(algorithm)
     resolved = resolve(scheduler.description.options, options, "option")
     draw = Draw(seed, repetition)
-    return solve_resolved(instance, scheduler, resolved, draw.seed, draw.repetition)
+    result = solve_resolved(instance, scheduler, resolved, draw.seed, draw.repetition)
+    return replace(result, instance=instance)
 
 
 def scheduler_of(algorithm: str | Scheduler) -> Scheduler:
