@@ -24,6 +24,10 @@ def test_intervals_still_cover_after_stopping(population, precision):
     assert needed < repetitions < 2 * needed
 
 
+def test_ten_equal_runs_do_not_stop_a_point():
+    assert coverage(np.array([3] * 9 + [4]), 0.2, 2_000)[0] > 0.93
+
+
 def test_zeros_infinities_and_too_few_runs():
     values = np.array([[0.0] * 40, [0.0, 1.0] * 20, [np.inf] + [1.0] * 39, [1.0] * 40, [1.0] * 40])
     used = np.ones(values.shape, bool)

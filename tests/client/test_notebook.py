@@ -1,6 +1,5 @@
 """``chargesweep.sweep``, in a real kernel and against a running server."""
 
-
 import nbformat
 import numpy as np
 import pandas as pd

@@ -30,7 +30,8 @@ def outcome(plan, position):
     _, point, algorithm = plan.locate(position)
     if algorithm == 2:
         return Outcome(Status.SKIPPED)
-    noise = np.random.default_rng(position).normal() * [0.01, 0.12, 1][point] * algorithm
+    spread = [0.01, 0.12, 1][point * algorithm]
+    noise = np.random.default_rng(position).normal() * spread
     return Outcome(Status.SOLVED, "", (round(1000 * np.exp(noise)),) * len(METRICS))
 
 

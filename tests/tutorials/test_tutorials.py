@@ -6,10 +6,12 @@ import os
 import re
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 
 from tests.support import ROOT
 from tests.support.processes import environment
+from tests.support.stacks import Local
 
 BLOCK = re.compile(r"^```(\w+)(?: title=(\S+))?\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
@@ -88,3 +90,15 @@ def test_learn_a_channel(tmp_path):
         for name in ("plan", "top-up")
     )
     assert top_up_s < plan_s / 5
+
+
+def test_a_whole_study(tmp_path):
+    with closing(Local(tmp_path, "--workers", 1)):
+        folder = follow("a-whole-study", tmp_path)
+    duty = rows(folder / "duty-curves.csv")
+    assert [round(float(row["centre"]), 2) for row in duty[:4:3]] == [0.71, 0.92]
+    sizes = [int(row["n"]) for row in duty]
+    assert (min(sizes), max(sizes), len(sizes)) == (41, 87, 18)
+    assert [row | {"sweep": "1"} for row in rows(folder / "imported-curves.csv")] == duty
+    assert all((folder / f"{name}.pdf").read_bytes()[:4] == b"%PDF" for name in ("ratio", "tail"))
+    assert 'id="asked-for-1"' in (folder / "report.html").read_text()

@@ -15,7 +15,8 @@ from chargesweep.model.arrays import Bools, Floats, Ints
 from chargesweep.model.result import CODES, Status
 from chargesweep.sweeps.outcomes import Results
 
-FEWEST = 10
+FEWEST, _FEWEST_EQUAL = 10, 30
+"""Equal values give an interval of no width, and ten often miss a value that one run in ten has."""
 _GROWTH = 1.15
 _CONFIDENCE = 0.9
 """Of the upper bound on the spread, which stands in for the sample's own."""
@@ -41,7 +42,10 @@ def is_precise(values: Floats, used: Bools, precision: float, whole: bool) -> Bo
         half *= np.sqrt((n - 1) / chdtri(n - 1, _CONFIDENCE))
         step = np.log1p(1 / np.fmax(np.where(zeros, mean, centre), 1)) if whole else _UNSEEN_STEP
         widest = np.maximum(half, _UNSEEN * step / n)
-    return np.asarray((n >= FEWEST) & (widest <= math.log1p(precision)))
+    equal = np.where(used, values, np.inf).min(axis=-1) == np.where(used, values, 0).max(axis=-1)
+    return np.asarray(
+        (n >= np.where(equal, _FEWEST_EQUAL, FEWEST)) & (widest <= math.log1p(precision))
+    )
 
 
 def precise_points(results: Results, points: Ints, repetitions: int) -> Bools:

@@ -57,7 +57,7 @@ def write_table(client: Client, sweep: Sweep, centre: Centre = "mean") -> None:
                 rows[point.point, lines[0].algorithm] = [*names, *_figures(point, more, shown)]
     varied = [name for axis in axes for name in (axis.name, *axis.together)]
     header = [*varied, "algorithm", *figures, "other outcomes"]
-    right = [*figures, *(axis.name for axis in axes if axis.numeric)]
+    right = [*figures, *(e for axis in axes if axis.numeric for e in (axis.name, *axis.together))]
     click.echo(table(header, [rows[key] for key in sorted(rows)], right))
     click.echo(_METHODS[centre], err=True)
     if means := [name for name, charts in columns.items() if charts[0].view.centre != centre]:

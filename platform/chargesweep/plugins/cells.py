@@ -23,18 +23,15 @@ from chargesweep.model.declarations import Declared
 
 _FILE = '''"""The {title}, as chargesweep.sweep() found it in a notebook or a script."""
 
-from chargesweep.plugins.cells import unpacked
+import base64
+import pickle
 
-declared = unpacked({packed!r})
+declared = pickle.loads(base64.b64decode({packed!r}))
 '''
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     """Gives each function a source of its own, so that its cell and its place do not count."""
-
-    def __init__(self, file: io.BytesIO) -> None:
-        super().__init__(file)
-        self.sources: dict[str, list[str]] = {}
 
     def reducer_override(self, obj: object) -> Any:
         if not isinstance(obj, CodeType):
@@ -47,20 +44,26 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
                 )
         last = max(line or 0 for _, _, line in obj.co_lines())
         lines = linecache.getlines(obj.co_filename)[obj.co_firstlineno - 1 : last]
-        name = f"{obj.co_name}-{hashlib.sha256(repr(lines).encode()).hexdigest()[:8]}"
-        self.sources[name] = lines
-        return self.dispatch_table[CodeType](obj.replace(co_filename=name, co_firstlineno=1))
+        _, parts = self.dispatch_table[CodeType](obj.replace(co_firstlineno=1))
+        return _code, (parts, lines)
+
+
+def _code(parts: tuple[Any, ...], lines: list[str]) -> CodeType:
+    """With its source at hand, for tracebacks and the debugger."""
+    code = CodeType(*parts)
+    name = f"cell-{hashlib.sha256(repr(lines).encode()).hexdigest()[:8]}"
+    linecache.cache[name] = (sum(map(len, lines)), None, lines, name)
+    return code.replace(co_filename=name)
 
 
 def plugin_file(declared: Declared, folder: Path) -> Path:
     """Equal code gives the same file, and so its stored runs are reused."""
     title, content = f"{declared.description.kind} {declared.description.name}", io.BytesIO()
-    pickler = _Pickler(content)
     own = [each for name, each in list(sys.modules.items()) if _is_own(name, each)]
     for module in own:
         cloudpickle.register_pickle_by_value(module)
     try:
-        pickler.dump(declared)
+        _Pickler(content).dump(declared)
     except (TypeError, pickle.PicklingError) as error:
         raise InputError(
             f"The {title} uses something that cannot be sent to a worker: {error}. Make that "
@@ -69,7 +72,7 @@ def plugin_file(declared: Declared, folder: Path) -> Path:
     finally:
         for module in own:
             cloudpickle.unregister_pickle_by_value(module)
-    packed = base64.b64encode(pickle.dumps((content.getvalue(), pickler.sources))).decode()
+    packed = base64.b64encode(content.getvalue()).decode()
     text = _FILE.format(title=title, packed=packed)
     path = (
         folder / f"{declared.description.name}-{hashlib.sha256(text.encode()).hexdigest()[:12]}.py"
@@ -89,21 +92,12 @@ def plugin_file(declared: Declared, folder: Path) -> Path:
     return path
 
 
-def unpacked(packed: str) -> object:
-    content, sources = pickle.loads(base64.b64decode(packed))
-    for name, lines in sources.items():  # For tracebacks and the debugger.
-        linecache.cache[name] = (sum(map(len, lines)), None, lines, name)
-    return pickle.loads(content)
-
-
 def _is_own(name: str, module: object) -> bool:
     """A module of the user's, which travels with the function instead of being imported again."""
     if "." in name or not isinstance(module, ModuleType) or module.__name__ != name:
         return False
     file = Path(vars(module).get("__file__") or "")
-    place = (
-        file.parent if file.name == "__init__.py" else file.with_suffix("") if file.name else file
-    )
+    place = file.parent if file.name == "__init__.py" else file
     return file.suffix == ".py" and place.parent in _folders() and _is_beside(name)
 
 
