@@ -13,7 +13,6 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 from pathlib import Path
 
-from benchmarks.million import FLAT
 from benchmarks.report import Row, ratio_row
 from chargesweep.archives.reading import Archive
 from chargesweep.archives.replay import replay
@@ -29,6 +28,7 @@ from tests.support.servers import Postgres
 from tests.support.sweeps import submit, user_id, work
 
 SMALL, LARGE = 10_000, 100_000
+FLAT = 1.25
 
 
 def measure() -> list[Row]:

@@ -21,6 +21,7 @@ from chargesweep.sweeps.plan import Plan
 from chargesweep.sweeps.planning import plan_of
 from chargesweep.sweeps.running import measure_stored, run_one
 from chargesweep.sweeps.spec import spec_from
+from tests.archives.studies import exported, imported
 from tests.support.kinds import SOURCE, written
 from tests.support.sweeps import claimant, stored_results, submit, work
 
@@ -164,6 +165,19 @@ def test_a_finished_sweep_is_measured_from_its_schedules(database, registry, mon
         wanted
     )
     assert add_metrics(database, sweep, metrics_of(registry)) == 0
+
+
+def test_an_imported_sweep_is_measured_and_still_answers_no_other(database, registry):
+    first = submit(database, **SMALL)
+    work(database)
+    copy = imported(database, exported(database, first))
+    control.delete(database, first)
+    assert add_metrics(database, copy, metrics_of(registry)) == 6
+    control.pause(database, copy)
+    control.resume(database, copy)
+    assert work_with(database, registry) == [0, 6]
+    assert all(run.metrics["steps"] > 1 for run in all_runs(database, copy))
+    assert get_sweep(database, submit(database, **SMALL)).reused == 0
 
 
 def test_a_new_sweep_measures_stored_runs_and_no_fault_loses_them(database, registry, tmp_path):
