@@ -106,12 +106,14 @@ def test_the_report_is_one_file_with_the_curves_figures(laptop, tmp_path):
     with app_on(f"sqlite:///{laptop.file}", tmp_path, local=True) as app:
         api = app.test_client()
         page = api.get("/api/v1/sweeps/1/report.html?facet=none").text
+        with_map = api.get("/api/v1/sweeps/1/report.html?chart=winner").text
         chart = api.get("/api/v1/sweeps/1/curves?centre=geometric&facet=none&at.period_s=20").json
     point = chart["panels"][0]["series"][0]["points"][1]
     second = page.partition("<h2>Charging periods, at period_s = 20")[2].partition("<h2>")[0]
     assert f">{point['low']:.4g} to {point['high']:.4g}<" in second
     figures = re.findall(r'src="data:image/svg\+xml;base64,([^"]+)"', page)
     assert [b"<svg" in base64.b64decode(each) for each in figures] == [True] * 4
+    assert (with_map.count("<img"), "Heat map of the winner" in with_map) == (3, True)
     assert not re.search(r"<script|<link|<b>|https?:|href=", page)
     for text in ("&lt;script&gt;alert(1)", "capacity_mj = 40", "against weight-greedy", "Test CPU"):
         assert text in page

@@ -30,6 +30,16 @@ KINDS = {
     "study": STUDY,
     "site": {"site": SITE, "vary": {"position_error_m": [0, 0.05]}, "repetitions": 2},
     "deadline": {"fixed": SMALL | {"deadline_periods": 2}, "repetitions": 2},
+    "bounds": {
+        "algorithms": ["column-generation", "exact"],
+        "fixed": SMALL | {"capacity_mj": 40, "phase_steps": 2},
+        "repetitions": 2,
+    },
+    "people": {
+        "algorithms": ["safe-greedy", "weight-greedy"],
+        "fixed": SMALL | {"people": 2, "exposure_limit_w_m2": 0.05},
+        "repetitions": 2,
+    },
     "belief": {"fixed": SMALL, "vary": {"knowledge": ["exact", "probed"]}, "repetitions": 2},
     "out of reach": {"fixed": {"chargers": 1, "sensors": 3}, "vary": {"power_w": [1e-4, 4]}},
     "in step": {

@@ -7,12 +7,11 @@ from datetime import UTC, datetime
 
 from flask import render_template, request
 
+from chargesweep.analysis.chart_kinds import AnyChart, chart_of
 from chargesweep.analysis.charts import Curves
 from chargesweep.analysis.comparison import Comparison, compare
 from chargesweep.analysis.curves import curves
-from chargesweep.analysis.selection import NamedResults
-from chargesweep.analysis.view import AT, CENTRES, View, steadiest_centre
-from chargesweep.figures.exports import EXPORTS
+from chargesweep.analysis.view import AT, CENTRES, CHARTS, opening_view, steadiest_centre
 from chargesweep.store.plans import load_plan, stored_spec
 from chargesweep.store.progress import SweepSummary
 from chargesweep.store.runs import machines_of
@@ -35,16 +34,16 @@ class Part:
 
     charts: list[Chart]
     comparison: Comparison
-    asked_for: str = ""
-    """The heat map or the distribution that the view names, as an SVG in base 64."""
+    other_svg_base64: str
+    """The heat map or the distribution, if one was asked for."""
 
 
 def report_of(sweep: SweepSummary) -> str:
     plan, spec = load_plan(database(), sweep.id), stored_spec(database(), sweep.id).to_dict()
     query = {key: values for key, values in request.args.lists() if any(values)}
     own = [each.name for each in plan.own_metrics]
-    metrics = query.get("metric", [plan.main_metric])[-1:] + own * ("metric" not in query)
-    metrics = list(dict.fromkeys([*metrics, "runtime_s"]))
+    view = opening_view(plan, query)
+    metrics = list(dict.fromkeys([view.metric, *own * ("metric" not in query), "runtime_s"]))
     first = curves(*load_view(sweep.id, _asking(query, metrics[0])))
     free = {
         AT + axis.name: axis.texts
@@ -65,23 +64,28 @@ def report_of(sweep: SweepSummary) -> str:
         spec={key: value for key, value in spec.items() if key != "site"},
         machines=machines_of(database(), sweep.id),
         centres=CENTRES,
+        other_chart=CHARTS[view.chart],
         today=f"{datetime.now(UTC):%Y-%m-%d}",
     )
 
 
 def _part(sweep_id: int, query: Query, metrics: list[str]) -> Part:
-    charts = []
+    charts, main = [], _asking(query, metrics[0])
     for metric in metrics:
         beside = {"log_y": ["true"]} if metric == "runtime_s" != metrics[0] else {}
-        sweeps, view = load_view(sweep_id, _asking(query, metric) | beside)
-        charts.append(Chart(curves(sweeps, view), _svg(sweeps, view.changed(chart="curves"))))
-    sweeps, view = load_view(sweep_id, _asking(query, metrics[0]))
-    return Part(charts, compare(sweeps, view), "" if view.chart == "curves" else _svg(sweeps, view))
-
-
-def _svg(sweeps: list[NamedResults], view: View) -> str:
-    return base64.b64encode(EXPORTS["figure.svg"].write(sweeps, view)).decode()
+        drawn = curves(*load_view(sweep_id, _asking(query, metric) | beside))
+        charts.append(Chart(drawn, _svg_base64(drawn.model_copy(update={"notes": []}))))
+    sweeps, asked = load_view(sweep_id, main | {"chart": query.get("chart", [])})
+    other = "" if asked.chart == "curves" else _svg_base64(chart_of(sweeps, asked))
+    return Part(charts, compare(*load_view(sweep_id, main)), other)
 
 
 def _asking(query: Query, metric: str) -> Query:
-    return {"centre": [steadiest_centre(metric)], **query, "metric": [metric]}
+    return {"centre": [steadiest_centre(metric)], **query, "metric": [metric], "chart": []}
+
+
+def _svg_base64(chart: AnyChart) -> str:
+    from chargesweep.figures.canvas import render
+    from chargesweep.figures.drawing import draw
+
+    return base64.b64encode(render(draw(chart), "svg")).decode()

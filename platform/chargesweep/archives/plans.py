@@ -75,7 +75,7 @@ def _faults(plan: Plan) -> Iterator[str]:
     for metric in plan.own_metrics:
         taken = metric.name in (*METRICS, *RUN_COLUMNS) or names.count(metric.name) > 1
         plain = re.fullmatch("[a-z][a-z0-9_-]*", metric.name) and metric.version
-        if taken or not plain or metric.needs or metric.whole:
+        if taken or not plain or metric.needs or metric.whole or metric.scheduler:
             yield f"has a metric that no plug-in can declare, {quoted(metric.name)}"
     if plan.stops and not (
         plan.precision

@@ -22,12 +22,13 @@ from chargesweep.plugins.worlds import ChannelDescription, ChannelModel, Layout,
 from chargesweep.solving.beliefs import belief_of
 from chargesweep.solving.registry import Registry
 from chargesweep.sweeps.measuring import MetricDescription, measure
+from chargesweep.sweeps.metrics import ADAPTATIONS
 from chargesweep.sweeps.outcomes import Results
 from chargesweep.sweeps.plan import MODEL_VERSION, Plan
 from chargesweep.sweeps.running import metrics_of
 
 _MOST_LISTED = 20
-_NOT_REPLAYED = ("runtime_s", "cpu_s", "lower_bound", "upper_bound")
+_NOT_REPLAYED = ("runtime_s", "cpu_s", "lower_bound", "upper_bound", "grid_bound", *ADAPTATIONS)
 _ONLY_WITH_ERRORS = ("replayed_exposure_w_m2", "unsafe_share")
 """Without errors, a run has these or not as the sweep that first computed it had a deadline."""
 _NEEDS_CODE = "whose plug-in is not here in that version. Give it with --plugin, if you trust it"
@@ -156,6 +157,8 @@ class _Referee:
             self.findings.checked[name] = None
             if not _alike(stated[name], again[name]):
                 yield f"its {name} is {stated[name]}, but the replay gives {again[name]}"
+        for name in (name for name in ADAPTATIONS if name in plan.metrics):
+            self.findings.unchecked[f"{name}, which no schedule shows"] += 1
         self.findings.unchecked["runtimes, which belong to the machine that measured them"] += 1
         self.findings.unchecked["that each schedule came from the scheduler named"] += 1
         if not believed:
@@ -188,6 +191,10 @@ class _Referee:
                 yield f"its upper_bound of {high} is below a schedule's share of {best}"
             self.findings.unchecked["upper bounds, whose proofs are not in the archive"] += 1
             return
+        if (on_grid := stated["grid_bound"]) is not None:
+            self.findings.unchecked["grid bounds, whose proofs are not in the archive"] += 1
+            if on_grid > (stated["periods"] or 0):
+                yield f"its grid_bound of {on_grid} is above its own periods"
         ideal, fewest = ideal_bound(instance), min(each["periods"] or 0 for each in held)
         if low is None or not ideal <= low <= fewest:
             yield f"its lower_bound of {low} is not from {ideal:g} (the ideal) to {fewest} periods"

@@ -20,7 +20,7 @@ from chargesweep.sweeps.plan import Plan
 _BATCH = 500
 _LATEST_S = 2**35
 _MOST_ATTEMPTS = 2**15 - 1
-_OF_ANY_RUN = ("lower_bound", "runtime_s", "cpu_s")
+_TIMES = ("runtime_s", "cpu_s")
 _OF_EVERY_SOLVED = ("periods", "runtime_s", "cpu_s", "charging_time_s", "radiated_j")
 
 
@@ -102,10 +102,10 @@ def _run(position: int, row: dict[str, Any], plan: Plan) -> Run:
             raise InputError(f"has no {name}")
     if not 0 <= row["attempts"] <= _MOST_ATTEMPTS:
         raise InputError(f"cannot have had {row['attempts']:,} attempts")
+    if status != Status.SOLVED and row["periods"] is not None:
+        raise InputError(f"is {status}, and so cannot have periods")
     for name in (name for name in plan.metrics if row[name] is not None):
-        if status != Status.SOLVED and name not in _OF_ANY_RUN:
-            raise InputError(f"is {status}, and so cannot have {name}")
-        if name in METRICS and row[name] < 0 and name != "runtime_s":
+        if name in METRICS and row[name] < 0 and name not in _TIMES:
             raise InputError(f"cannot have a negative {name}")
     values = tuple(row[name] if name in plan.metrics else None for name in METRICS)
     facts = {name: row[name] for name in Run._fields if name in row and name not in plan.metrics}
