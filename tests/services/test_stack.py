@@ -11,64 +11,72 @@ import psutil
 import pytest
 
 from chargesweep.services.local.home import Home, still_running
+from chargesweep.store import control
 from chargesweep.store.database import Database
 from chargesweep.store.progress import get_sweep
 from tests.support import PLUGINS
 from tests.support.processes import alive, environment, run, until
 from tests.support.stacks import Local
-from tests.support.sweeps import finish, periods, stored_results, submit, wait_for_sweep
+from tests.support.sweeps import finish, periods, stored_results, submit
 
 
-@pytest.fixture
-def stack(tmp_path):
-    with closing(Local(tmp_path, "--workers", 2, "--plugin", PLUGINS, lease_s=3600)) as started:
+@pytest.fixture(scope="module")
+def shared(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("stack")
+    with closing(Local(folder, "--workers", 2, "--plugin", PLUGINS, lease_s=3600)) as started:
         started.database = Database(Home(started.home).database_url)
         yield started
         started.database.close()
 
 
-def under_way(stack):
-    algorithms = [{"name": "sleepy", "sleep_s": 0.03}, "weight-greedy"]
-    sweep_id = submit(stack.database, algorithms=algorithms, repetitions=150)
-    wait_for_sweep(
-        stack.database, sweep_id, lambda sweep: sweep.done > 20 and sweep.runs["running"]
-    )
-    return sweep_id
+@pytest.fixture
+def stack(shared, tmp_path):
+    """With a sweep of 300 runs that halts in the middle until its gate is there."""
+    if not shared.alive:
+        shared.start()
+    shared.gate, shared.stored_before = tmp_path / "gate", stored_results(shared.database)
+    algorithms = [{"name": "halting", "gate": str(shared.gate)}, "weight-greedy"]
+    shared.sweep_id = submit(shared.database, algorithms=algorithms, repetitions=150, reuse=False)
+    shared.wait_until(lambda: len(list(tmp_path.glob("gate.*"))) >= 2, "both slots")
+    yield shared
+    control.delete(shared.database, shared.sweep_id)
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_stops_every_part(stack, number):
-    sweep_id, family = under_way(stack), stack.descendants()
-    stack.process.send_signal(number)
-    assert stack.process.wait(60) == 0
-    assert len(family) == 6
-    assert not any(map(alive, family))
-    assert not get_sweep(stack.database, sweep_id).runs["running"]
-    assert "Traceback" not in stack.output
+@pytest.mark.parametrize("name", ["chargesweep_workers", "-server"])
+def test_a_part_that_dies_is_started_again(stack, name):
+    parts = psutil.Process(stack.process.pid).children()
+    (part,) = [each for each in parts if name in " ".join(each.cmdline()[:4])]
+    with suppress(psutil.NoSuchProcess):
+        part.kill()
+    stack.gate.touch()
+    assert finish(stack.database, stack.sweep_id).runs["solved"] == 300
+    assert finish(stack.database, submit(stack.database, reuse=False)).done == 10
 
 
 def test_killed_outright_it_leaves_no_orphan_and_the_next_start_finishes_the_sweep(stack):
-    sweep_id, family = under_way(stack), stack.descendants()
+    sweep_id, family = stack.sweep_id, stack.descendants()
     stack.kill()
     until(lambda: not any(map(alive, family)))
     assert get_sweep(stack.database, sweep_id).status == "running"
+    stack.gate.touch()
     stack.start()  # The leases last an hour, so only this start can free their runs.
-    assert finish(stack.database, sweep_id).runs["solved"] == stored_results(stack.database) == 300
+    assert finish(stack.database, sweep_id).runs["solved"] == 300
+    assert stored_results(stack.database) == stack.stored_before + 300
     quick = [{"name": "sleepy", "sleep_s": 0}, "weight-greedy"]
     again = submit(stack.database, algorithms=quick, repetitions=150, reuse=False)
     finish(stack.database, again)
     assert periods(stack.database, again) == periods(stack.database, sweep_id)
 
 
-@pytest.mark.parametrize("name", ["chargesweep_workers", "-server"])
-def test_a_part_that_dies_is_started_again(stack, name):
-    sweep_id = under_way(stack)
-    parts = psutil.Process(stack.process.pid).children()
-    (part,) = [each for each in parts if name in " ".join(each.cmdline()[:4])]
-    with suppress(psutil.NoSuchProcess):
-        part.kill()
-    assert finish(stack.database, sweep_id).runs["solved"] == 300
-    assert finish(stack.database, submit(stack.database, seed=1)).done == 10
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_stops_every_part(stack, number):
+    family = stack.descendants()
+    stack.process.send_signal(number)
+    assert stack.process.wait(60) == 0
+    assert len(family) == 6
+    assert not any(map(alive, family))
+    assert not get_sweep(stack.database, stack.sweep_id).runs["running"]
+    assert "Traceback" not in stack.output
 
 
 def test_a_second_start_and_a_busy_port_get_plain_messages(local, tmp_path):

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import time
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -100,3 +101,16 @@ def pausable(instance, *, trace: str = "", gate: str = ""):
             gated(instance, gate=gate)
             print(time.time() - wall_s, time.perf_counter() - own_s, file=file)
     return one_sensor_at_a_time(instance)
+
+
+_calls = Counter()
+
+
+@scheduler()
+def halting(instance, *, gate: str = "."):
+    """Each process stops at its tenth call until the file `gate` exists, and says so beside it."""
+    _calls[gate] += 1
+    if _calls[gate] == 10 and not Path(gate).exists():
+        Path(f"{gate}.{os.getpid()}").touch()
+        gated(instance, gate=gate)
+    return sleepy(instance, sleep_s=0.01)

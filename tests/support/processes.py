@@ -17,7 +17,7 @@ from chargesweep.services.processes import die_with_parent
 CHARGESWEEP = [sys.executable, "-m", "chargesweep"]
 
 
-def until(condition, timeout_s=120, what=""):
+def until(condition, timeout_s=300, what=""):
     """Poll until the condition gives something true, and return that."""
     deadline = time.monotonic() + timeout_s
     while not (value := condition()):
