@@ -3,9 +3,11 @@
 import re
 import secrets
 from contextlib import ExitStack
+from pathlib import Path
 
 import httpx
 
+from chargesweep.services.starting import worker_command
 from chargesweep.store import schema
 from chargesweep.store.database import Database
 from chargesweep.store.fleet import list_workers
@@ -51,14 +53,19 @@ class Team:
 
     def service(self, *arguments, before=(), **variables):
         """``before`` is a command that runs the rest, and ``variables`` join the environment."""
-        log = self.folder / f"{arguments[0]}-{secrets.token_hex(3)}.log"
-        service = Service([*before, *CHARGESWEEP, *arguments], log, env=self.env | variables)
+        return self._started(arguments[0], [*CHARGESWEEP, *arguments], before, **variables)
+
+    def _started(self, name, command, before=(), **variables):
+        log = self.folder / f"{name}-{secrets.token_hex(3)}.log"
+        service = Service([*before, *command], log, env=self.env | variables)
         self._cleanup.callback(service.stop)
         return service
 
     def workers(self, count, *arguments, concurrency=1, **options):
-        command = ("worker", "--concurrency", concurrency, *arguments)
-        started = [self.service(*command, **options) for _ in range(count)]
+        command = [*CHARGESWEEP, "worker", "--concurrency", concurrency, *arguments]
+        if set(arguments[::2]) <= {"--plugin"}:  # What the command becomes, without its own start.
+            command = worker_command(concurrency, map(Path, arguments[1::2]))
+        started = [self._started("worker", command, **options) for _ in range(count)]
         for worker in started:
             self.await_worker(worker)
         return started
