@@ -22,6 +22,7 @@ SPEC = {
     "vary": {"chargers": [1, 2, 3]},
     "repetitions": 80,
     "precision": 0.05,
+    "time_limit_s": 1e6,  # Its made-up runtimes are as large as its periods.
 }
 
 
