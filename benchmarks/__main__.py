@@ -26,6 +26,7 @@ TOPICS = (
     "column_generation",
     "learning",
     "proofs",
+    "first_use",
     "channels",
     "goals",
 )

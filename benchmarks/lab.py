@@ -2,10 +2,10 @@
 
 import tempfile
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import psutil
 
@@ -79,6 +79,25 @@ def finished_at(sweep: Sweep) -> float:
 def cpu_s(service: Service) -> float:
     """Of a process and its descendants, those that have ended included."""
     return sum(sum(times[:4]) for times in _each(service, "cpu_times"))
+
+
+class Cost(NamedTuple):
+    """Of one run. The CPU time is that of everything which the benchmark has started."""
+
+    wall_s: float
+    cpu_s: float
+
+
+def cost_of(runs: int, seconds_for: Callable[[], float]) -> Cost:
+    def spent_s() -> float:
+        total = 0.0
+        for process in [psutil.Process(), *psutil.Process().children(recursive=True)]:
+            with suppress(psutil.NoSuchProcess):
+                total += sum(process.cpu_times()[:4])
+        return total
+
+    before = spent_s()
+    return Cost(seconds_for() / runs, (spent_s() - before) / runs)
 
 
 def memory_mb(service: Service) -> float:

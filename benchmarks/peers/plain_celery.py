@@ -12,7 +12,7 @@ from functools import cache
 import psycopg
 from celery import Celery
 
-from benchmarks.lab import Lab
+from benchmarks.lab import Cost, Lab, cost_of
 from benchmarks.peers import do_run
 from chargesweep.sweeps.metrics import METRICS
 from chargesweep.sweeps.plan import Plan
@@ -41,7 +41,7 @@ def run(position: int) -> None:
     _connection().execute(_INSERT, row)
 
 
-def runs_per_s(lab: Lab, plan: Plan, processes: int) -> float:
+def cost(lab: Lab, plan: Plan, processes: int) -> Cost:
     app.conf.broker_url = lab.broker.url
     command = [sys.executable, "-m", "celery", "-A", __name__, "-b", lab.broker.url, "worker"]
     command += [f"--concurrency={processes}", "--without-gossip", "--without-mingle"]
@@ -52,7 +52,7 @@ def runs_per_s(lab: Lab, plan: Plan, processes: int) -> float:
         with psycopg.connect(lab.database_url, autocommit=True) as connection:
             connection.execute(_TABLE)
             _seconds_for(connection, worker, _WARM_UP)
-            return plan.total / _seconds_for(connection, worker, plan.total)
+            return cost_of(plan.total, lambda: _seconds_for(connection, worker, plan.total))
     finally:
         worker.stop()
         app.close()

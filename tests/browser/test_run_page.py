@@ -84,3 +84,17 @@ def test_a_channel_without_positions_is_drawn_as_bars(visit):
     expect(visit.page.locator(".moment")).to_contain_text("Period 1 of 2")
     # 4 W · 0.01² · 25% · 20 s is half of 4 mJ.
     assert visit.traces("field-map")["sensors"]["y"] == pytest.approx([50, 100])
+
+
+def test_a_plan_for_free_space_stands_beside_what_happened(visit):
+    fixed = {"knowledge": "free-space", "surroundings": "room", "side_m": 8, "capacity_mj": 400}
+    page, sweep_id = (
+        visit.page,
+        visit.finished(algorithms=["weight-greedy"], repetitions=1, fixed=fixed),
+    )
+    visit.open(f"/sweeps/{sweep_id}/runs/0")
+    expect(page.locator(".last")).to_contain_text("is still short at the end")
+    planned, needed = (int(page.locator(name).inner_text()) for name in ("#periods", "#looped"))
+    assert planned < needed
+    last = visit.download("Schedule as CSV").path().read_text().splitlines()[-1].split(",")
+    assert float(last[1]) + float(last[2]) == 20 * planned

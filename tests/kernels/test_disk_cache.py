@@ -44,6 +44,16 @@ def test_old_code_never_answers_for_new(call, tmp_path):
     assert call(2) == (2, 0)
 
 
+def test_compiling_is_announced_and_loading_is_not(call):
+    said = (
+        "import gc, own; from chargesweep.kernels.compiling import announcing\n"
+        "with announcing(lambda: print(7)): own.answer()\n"
+        "assert gc.isenabled(); "
+    )
+    assert call(1, before=said) == (7, 1, 0)
+    assert call(1, before=said) == (1, 1)
+
+
 def test_without_a_writable_cache_a_private_temporary_folder_serves(call, tmp_path):
     (tmp_path / "file").touch()
     closed = {"NUMBA_CACHE_DIR": str(tmp_path / "file" / "cache")}

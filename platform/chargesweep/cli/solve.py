@@ -17,6 +17,7 @@ from chargesweep.cli.instance_options import (
 from chargesweep.cli.stdout_guard import printing_to_stderr
 from chargesweep.errors import ChargesweepError, InputError
 from chargesweep.files.bench.schedules import schedule_csv
+from chargesweep.kernels.compiling import announcing
 from chargesweep.model.instance import Instance
 from chargesweep.model.parameters import resolve
 from chargesweep.model.result import Result, Status
@@ -24,6 +25,7 @@ from chargesweep.model.verifier import as_percent
 from chargesweep.solving.solve import solve_resolved
 
 _STEPS_SHOWN = 20
+_COMPILING = "Compiling the scheduler for this machine. It is kept, so only its first use waits."
 
 
 @click.command("solve")
@@ -59,7 +61,7 @@ def solve_command(
         raise InputError(f"{plot}: end its name in .png, .pdf or .svg.")
     given.check_outputs(plot, save_instance, table)
     scheduler = given.registry.find(algorithm)
-    with printing_to_stderr():
+    with printing_to_stderr(), announcing(lambda: click.echo(_COMPILING, err=True)):
         own = scheduler.description.options
         # A plug-in may be older than an optional parameter. Its option then has the name.
         physics = {key: p for key, p in given.settable.items() if not (p.optional and key in own)}

@@ -29,6 +29,7 @@ WHOLE_SWEEP_FORMATS = ("runs.csv", "runs.parquet", "spec.toml", "archive.zip")
 REPORT = "report.html"
 _POLL_TIMEOUT_S = 10
 _BLOCKED_AFTER_S = 2
+_FIRST_RESULTS = "Waiting for the first results. A scheduler is compiled once, at its first use."
 """A worker that restarts leaves a sweep blocked for a moment, which is no news."""
 
 
@@ -175,6 +176,8 @@ class Client:
                         f"Sweep {now['id']} is paused. `chargesweep resume {now['id']}` goes on."
                     )
                     bar.notice(paused if now["status"] == "paused" else blocked)
+                    if now["runs"]["running"] and not now["done"] and answered > started + 2:
+                        bar.remark(_FIRST_RESULTS)
                     for remark in now.get("remarks", ()):
                         bar.remark(remark)
                 if on_poll:

@@ -1,12 +1,15 @@
 """Numba compilation, and a clock of the time that it takes."""
 
+import gc
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.core.dispatcher import Dispatcher
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher
 
 from chargesweep.kernels.disk_cache import DiskCache
 
@@ -31,10 +34,40 @@ def borrowing(function: _Function) -> _Function:
 
 
 def _compiled(function: _Function, **options: bool) -> _Function:
-    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
-    if isinstance(compiled, Dispatcher):  # It is not under NUMBA_DISABLE_JIT.
-        compiled._cache = DiskCache(function)
-    return cast(_Function, compiled)
+    if numba.config.DISABLE_JIT:
+        return function
+    usual = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    return cast(_Function, _Kernel(function, targetoptions=usual | options))
+
+
+class _Kernel(CPUDispatcher):  # type: ignore[misc]
+    """Other kernels call a twin of it that Python cannot call.
+
+    Most kernels are never called from Python, and the code for that takes long to compile.
+    """
+
+    def __init__(self, function: Callable[..., Any], *others: Any, **options: Any) -> None:
+        super().__init__(function, *others, **options)
+        bare = self.targetoptions | {"no_cpython_wrapper": True}
+        self._twin = CPUDispatcher(function, targetoptions=bare)
+        self._cache = DiskCache(function)
+        self._twin._cache = self._cache.renamed("inner")
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self._twin._numba_type_
+
+    def compile(self, signature: Any) -> Any:
+        """Numba makes so many objects that collecting them as it goes would slow it down."""
+        with global_compiler_lock:
+            collecting = gc.isenabled()
+            gc.disable()
+            try:
+                return super().compile(signature)
+            finally:
+                if collecting:
+                    gc.collect(1)  # Now, while the compile clock still runs.
+                    gc.enable()
 
 
 class _CompileClock(event.Listener):  # type: ignore[misc]
@@ -62,3 +95,20 @@ class _CompileClock(event.Listener):  # type: ignore[misc]
 
 compile_clock = _CompileClock()
 event.register("numba:compiler_lock", compile_clock)
+
+
+@contextmanager
+def announcing(say: Callable[[], object]) -> Iterator[None]:
+    """Calls ``say`` once, if anything must be compiled rather than loaded."""
+    unsaid = [say]
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            while unsaid:
+                unsaid.pop()()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Announcer()):
+        yield

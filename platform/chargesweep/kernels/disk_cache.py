@@ -13,6 +13,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from copy import copy
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -45,6 +46,12 @@ class DiskCache(NullCache):  # type: ignore[misc]
                 inputs,
             )
         )
+
+    def renamed(self, suffix: str) -> "DiskCache":
+        """For the same function, compiled with other options."""
+        other = copy(self)
+        other._name = f"{self._name}.{suffix}"
+        return other
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()

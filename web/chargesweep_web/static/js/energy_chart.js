@@ -22,8 +22,8 @@ class EnergyChart extends HTMLElement {
     }
     const { last, lines, sensors } = this.#timeline;
     const choice = lines.length < sensors ? ` ${lines.length} of the ${sensors} sensors are drawn.` : "";
-    this.querySelector(".last").textContent =
-      `Sensor ${last.name} (the thick line) finished last, in period ${last.full_at}.${choice}`;
+    const end = last.full_at === null ? "is still short at the end" : `finished last, in period ${last.full_at}`;
+    this.querySelector(".last").textContent = `Sensor ${last.name} (the thick line) ${end}.${choice}`;
     this.#plot.draw();
   }
 
