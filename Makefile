@@ -2,14 +2,20 @@ PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv/lowest
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
+QUICK := $(addprefix tests/,model files analysis sweeps plugins released store/test_queue.py) \
+	--ignore tests/analysis/test_real_periods.py --ignore tests/files/test_properties.py
 
-.PHONY: up test test-lowest lint bench soak
+.PHONY: up test test-quick test-lowest lint bench soak
 
 up: .venv/.product
 	exec $(BIN)/chargesweep up $(ARGS)
 
+# Three processes suit two cores, since many tests wait for a lease or a server.
 test: .venv/.dev
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(ARGS)
+
+test-quick: .venv/.dev
+	$(BIN)/pytest --numprocesses 2 --dist loadfile -m "not servers" $(QUICK) $(ARGS)
 
 # The oldest version of each dependency that pyproject.toml allows, in an environment of its own.
 test-lowest: .venv/.dev

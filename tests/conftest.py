@@ -26,6 +26,19 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+_SERVERS = {"postgres", "local", "installed", "browser"}
+_SLOWEST = ("workers", "tutorials", "services", "schedulers", "reproduction", "browser", "client")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """The slowest folders go first, so that no process is left alone with one at the end."""
+    for item in items:
+        if _SERVERS & set(item.fixturenames) or "postgresql" in item.name:
+            item.add_marker("servers")
+    places = {name: place - len(_SLOWEST) for place, name in enumerate(_SLOWEST)}
+    items.sort(key=lambda item: places.get(item.path.parent.name, 0))
+
 
 @pytest.fixture(scope="session")
 def postgres():
