@@ -78,7 +78,7 @@ def _ratio(one: np.ndarray, other: np.ndarray) -> str:
     centre, low, high = estimates(one / other, np.isfinite(one / other), "geometric")
     solved = np.isfinite(one).sum(), np.isfinite(other).sum()
     lost = "; {}/{}".format(*solved) if min(solved) < len(one) else ""
-    return f"{centre:.2f} ({low:.2f}–{high:.2f}){lost}"
+    return (f"{centre:.2f} ({low:.2f}–{high:.2f})" if np.isfinite(low) else "none") + lost
 
 
 if __name__ == "__main__":

@@ -185,3 +185,16 @@ def test_position_files_give_aims_eirp_and_people(tmp_path):
     }
     assert not read_positions(tmp_path / "site.csv", role="chargers", columns="power_dbm=4").eirp
     assert read_positions(tmp_path / "site.csv", role="people").points.tolist() == [[3, 4]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",a,b,Remarks\ns1,0.1j,0.2,checked\ns2,0.3,-0.4j,moved twice\n",
+        "a,b,\n0.1j,0.2,s1\n0.3,-0.4j,s2\n",
+    ],
+)
+def test_a_matrix_may_end_in_a_column_of_remarks_or_ids(text):
+    channel = parse_channel(text.encode(), "h.csv")
+    assert channel.h.tolist() == [[0.1j, 0.2], [0.3, -0.4j]]
+    assert (channel.sensor_ids, channel.charger_ids) == (("s1", "s2"), ("a", "b"))

@@ -39,6 +39,12 @@ def channel_in_matrix(grid: Sequence[Row]) -> Channel:
     labelled = _are_ids([row.cell(first) for row in rows], above.cell(first))
     labels = [id_in(row.cell(first)) for row in rows] if labelled else None
     first += labelled
+    while width - 1 > first and all(_is_text(row.cell(width - 1)) for row in rows):
+        width -= 1
+        if labels is None and is_blank(above.cell(width)):
+            labels = [id_in(row.cell(width)) for row in rows]
+        else:
+            notices.warning("Column %d holds text, not gains: it is left out.", width + 1)
     second = [as_text(row.cell(first)) for row in rows]
     if labelled and first < width - 1 and all(map(_is_whole, second)) and set(second) != {"0"}:
         raise InputError(f"seems to have a row for each pair, but no such header. {_LAYOUTS}")
@@ -64,6 +70,12 @@ def _is_gain(cell: object) -> bool:
     return complex_in(cell, "point") is not None or complex_in(cell, "comma") is not None
 
 
+def _is_text(cell: object) -> bool:
+    """Words, and not a number that is mistyped or missing."""
+    is_number = complex_in(cell, "point") is not None or complex_in(cell, "comma") is not None
+    return not is_number and as_text(cell)[:1].isalpha()
+
+
 def _is_silent(row: Row) -> bool:
     """A row of zeros belongs to the matrix, unless it numbers a lone column."""
     cells = [as_text(cell) for cell in row.cells[: row.used]]
@@ -78,7 +90,7 @@ def _are_ids(cells: list[object], corner: object) -> bool:
 
 def _header(above: Row, first: int, width: int) -> list[str] | None:
     """R writes no cell over the rows' ids."""
-    cells = above.cells[first:width] if above.used == width else above.cells[: above.used]
+    cells = above.cells[first:width] if above.used >= width else above.cells[: above.used]
     names = [id_in(cell) for cell in cells]
     is_header = len(names) == width - first and all(names) and not above.place.startswith("remark")
     return names if is_header else None
