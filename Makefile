@@ -15,7 +15,7 @@ test: .venv/.dev
 	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 test-quick: .venv/.dev
-	$(BIN)/pytest --numprocesses 2 --dist loadfile -m "not servers" $(QUICK) $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile -m "not slow" $(QUICK) $(ARGS)
 
 # The oldest version of each dependency that pyproject.toml allows, in an environment of its own.
 test-lowest: .venv/.dev

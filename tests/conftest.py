@@ -35,7 +35,7 @@ def pytest_collection_modifyitems(items):
     """The slowest folders go first, so that no process is left alone with one at the end."""
     for item in items:
         if _SERVERS & set(item.fixturenames) or "postgresql" in item.name:
-            item.add_marker("servers")
+            item.add_marker("slow")
     places = {name: place - len(_SLOWEST) for place, name in enumerate(_SLOWEST)}
     items.sort(key=lambda item: places.get(item.path.parent.name, 0))
 

@@ -55,6 +55,7 @@ def test_the_chart_counts_the_schedules_that_were_cut_short(deadline):
     assert "cut short" not in texts(curves([deadline], late))
 
 
+@pytest.mark.slow
 def test_the_chart_counts_the_schedules_that_were_turned_down():
     fixed = {"chargers": 8, "sensors": 10, "side_m": 25, "people": 5}
     vary = {"exposure_limit_w_m2": [0.02, 100]}

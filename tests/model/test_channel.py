@@ -176,6 +176,7 @@ def test_fading_is_rician_and_follows_the_draw():
     np.testing.assert_array_equal(instance_from(drawn.to_dict()).amplitudes(), drawn.amplitudes())
 
 
+@pytest.mark.slow
 def test_a_moved_sensor_keeps_the_aims_and_the_fading():
     instance = generate(side_m=15, antenna="3gpp", rician_k_db=0, surroundings="floor")
     np.testing.assert_array_equal(
@@ -197,6 +198,7 @@ def test_a_moved_sensor_keeps_the_aims_and_the_fading():
     )
 
 
+@pytest.mark.slow
 def test_a_given_channel_needs_no_positions():
     placed = generate(chargers=5, sensors=9, side_m=20, interference="in-range")
     given = Instance(
