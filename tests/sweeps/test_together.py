@@ -5,6 +5,7 @@ import pytest
 
 from chargesweep import Schedule, generate, scheduler, solve, verify
 from chargesweep.model.result import Status
+from chargesweep.model.streams import Stream, streams
 from chargesweep.solving.registry import built_in, built_in_descriptions
 from chargesweep.sweeps.metrics import METRICS
 from chargesweep.sweeps.planning import plan_of
@@ -43,6 +44,16 @@ def both_ways(plan, function):
 )
 def test_together_is_as_alone(name, vary):
     assert Status.SOLVED in both_ways(planned(name, vary=vary), built_in(name))
+
+
+@pytest.mark.parametrize("seed", [0, 77, 2**32 - 1])
+def test_streams_that_are_seeded_together_are_numpys(seed):
+    repetitions = [*range(20), 999_999, 2**32 - 1]
+    for repetition, rng in zip(
+        repetitions, streams(seed, repetitions, Stream.SENSORS), strict=True
+    ):
+        expected = np.random.PCG64([seed, repetition, 1, 0])
+        assert rng.bit_generator.state == expected.state
 
 
 def test_hopeless_runs_are_told_apart():
@@ -91,7 +102,7 @@ def test_it_stops_where_it_is_told_to():
 def test_leaving_out_full_sensors_changes_no_verdict():
     instance = generate(chargers=20, sensors=1000, capacity_mj=60)
     whole = solve(instance).schedule
-    assert len(whole.repeats) > 64
+    assert len(whole.repeats) > 64 + 3
     for schedule in (whole, whole.lasting(whole.periods - 3)):
         harvested = schedule.repeats @ instance.harvest_mj(schedule.phases)
         verdict = verify(instance, schedule)

@@ -23,7 +23,7 @@ from chargesweep.model.nodes import Nodes
 from chargesweep.model.parameters import About, Checked, parameters_of, resolve
 from chargesweep.model.physics import Physics
 from chargesweep.model.streams import Draw as Draw
-from chargesweep.model.streams import Stream, stream
+from chargesweep.model.streams import Stream, stream, streams
 
 NEAREST_M = 0.33
 KEEP_OUT_M = 2.5
@@ -98,9 +98,9 @@ def instances_of(
         return [instance_of(deployment, physics, draw) for draw in draws]
     count, physics = deployment.sensors, fitted(physics, deployment)
     chargers, points = field.chargers, np.empty((len(draws), _first_block(count), 2))
-    for at, repetition in enumerate(repetitions):
-        stream(seed, repetition, Stream.CHARGERS).random(out=chargers[at])
-        stream(seed, repetition, Stream.SENSORS).random(out=points[at])
+    for shares, purpose in ((chargers, Stream.CHARGERS), (points, Stream.SENSORS)):
+        for own, rng in zip(shares, streams(seed, repetitions, purpose), strict=True):
+            rng.random(out=own)
     chargers[:], points[:] = low + size * chargers, low + size * points
     return [
         Instance(Nodes.unchecked(own), Nodes.unchecked(sensors[:count]), physics, draw=draw)

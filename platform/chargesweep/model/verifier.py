@@ -15,7 +15,7 @@ from chargesweep.model.result import Result
 from chargesweep.model.schedule import Schedule
 
 _BLOCK_CELLS = 2_000_000
-_CACHED_CELLS, _FEWEST_STEPS = 32_000, 32
+_CACHED_CELLS, _FEWEST_STEPS = 32_000, 64
 _KEPT_SHARE = 0.8
 """Full sensors are left out once the others fall to this share, since that costs a copy."""
 
