@@ -73,7 +73,7 @@ class Stack:
         harvests = like.converted_mj(fields.real**2 + fields.imag**2)
         harvests *= np.concatenate([each.repeats for each in plain.values()])[:, None]
         harvested = np.add.reduceat(harvests, starts[:-1])
-        full = (harvested >= like.need_mj).all(axis=1).tolist()
+        full = np.asarray((harvested >= like.need_mj).all(axis=1))
         for (at, each), own, filled in zip(plain.items(), harvested, full, strict=True):
             if filled:
                 verdicts[at] = Verdict(each.periods, _NOBODY, self.instances[at], own)

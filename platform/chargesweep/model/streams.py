@@ -78,7 +78,8 @@ def streams(seed: int, repetitions: Sequence[int], purpose: Stream) -> list[np.r
 
 def _hashed(words: _Words, constants: _Words) -> _Words:
     product: _Words = (words ^ constants[:-1]) * constants[1:]
-    return product ^ product >> 16
+    product ^= product >> 16
+    return product
 
 
 class _Hashed(ISeedSequence):

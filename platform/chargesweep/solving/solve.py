@@ -116,7 +116,7 @@ def solve_together(
         if ideals[stack][at] <= MAX_PERIODS:
             call = _call(scheduler, instance, options, instance.draw.seed, instance.draw.repetition)
         calls.append(call)
-        schedules[stack].append(call.answer and call.answer.schedule)
+        schedules[stack].append(call.answer.schedule if call.answer else None)
     verdicts = {stack: stack.passed(own) for stack, own in schedules.items()}
     results = []
     for call, (stack, at, _) in zip(calls, jobs, strict=False):
