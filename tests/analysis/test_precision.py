@@ -20,7 +20,7 @@ _QUANTILES = stats.norm.ppf(np.linspace(0.001, 0.999, 999))
 def test_intervals_still_cover_after_stopping(population, precision):
     share, repetitions = coverage(population, precision, 2_000)
     needed = (1.96 * np.log(population).std() / np.log1p(precision)) ** 2
-    assert share > 0.93
+    assert share > 0.92  # 2,000 samples have a standard error of 0.006.
     assert needed < repetitions < 2 * needed
 
 

@@ -15,7 +15,13 @@ GRID = {
 def test_a_heat_map_leads_to_a_distribution_and_its_worst_run(visit):
     page, sweep_id = visit.page, visit.finished(**GRID)
     visit.open(f"/sweeps/{sweep_id}?facet=none&at.sensors=20")
-    expect(page.locator("#runtime-0 .ytick").first).to_have_text(re.compile(r"\d [µm]?s$"))
+    expect(page.locator("#runtime-0 .ytick text").first).to_have_text(re.compile(r"\d [µm]?s$"))
+    visit.point_at("#runtime-0", 0, 0)
+    page.mouse.down()
+    page.mouse.up()
+    link = re.compile(r"chart=ecdf&at.chargers=8&at.sensors=20&metric=runtime_s$")
+    expect(page.locator("#point #distribution")).to_have_attribute("href", link)
+    page.keyboard.press("Escape")
     runs = [
         run
         for run in visit.downloaded_runs()
