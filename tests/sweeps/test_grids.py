@@ -109,7 +109,8 @@ def test_axes_that_move_together_are_one_in_the_runs_and_the_charts():
 def test_an_overlay_that_moves_them_together_is_drawn_only_where_it_ran():
     full = sweep(vary={"chargers": [3, 12], "side_m": [25, 50]})
     chart = curves([full, sweep(id=2, **DENSITY)], View())
-    assert [[p.x for p in panel.series[2].points] for panel in chart.panels] == [[3], [12]]
+    drawn = {panel.facet: [p.x for p in panel.series[-1].points] for panel in chart.panels}
+    assert drawn == {25: [3], 50: [12], 100: [48]}
     chart = curves([sweep(id=2, **DENSITY), sweep(vary={"chargers": [3, 12]})], View())
     assert any("in side_m, along chargers" in note.text for note in chart.notes)
 
