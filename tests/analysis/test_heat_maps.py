@@ -47,6 +47,11 @@ def test_a_map_needs_two_axes_of_any_length():
     assert len(heat_map([long], View()).panels[0].cells) == 60
 
 
+def test_a_logarithmic_range_has_short_headings():
+    named = sweep(vary={"chargers": [4, 8], "capacity_mj": "1 to 10 in 4 log values"})
+    assert Tiles(heat_map([named], View())).up == ["1", "2.15", "4.64", "10"]
+
+
 def test_two_algorithms_have_the_comparisons_ratios_and_verdicts():
     named = sweep(vary=GRID, repetitions=14)
     pairs = {pair.point: pair for panel in compare([named], View()).panels for pair in panel.pairs}

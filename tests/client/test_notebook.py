@@ -13,6 +13,7 @@ from tests.support import ROOT
 from tests.support.processes import environment
 
 
+@pytest.mark.slow
 def test_the_example_runs_with_nothing_started(tmp_path):
     notebook = nbformat.read(ROOT / "examples/study.ipynb", 4)
     env = environment(home=tmp_path / "home") | {"IPYTHONDIR": str(tmp_path / "ipython")}

@@ -115,7 +115,7 @@ def _head(
 def _panel(
     axes: Axes, tiles: Tiles, own: dict[tuple[int, int], Tile], width_in: float, height_in: float
 ) -> None:
-    across, up = tiles.chart.x.texts, tiles.chart.facet.texts
+    across, up = tiles.across, tiles.up
     colours = np.ones((len(up), len(across), 3))
     for place, tile in own.items():
         colours[place] = np.array(list(tile.rgb)) / 255

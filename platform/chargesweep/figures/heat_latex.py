@@ -30,7 +30,7 @@ def heat_figure(chart: HeatMap) -> str:
     height_cm = min(len(chart.facet.texts) * _ROW_CM, _MOST_HEIGHT_CM)
     roomy = tiles.fits(_WIDTH_CM / _LETTER_CM, height_cm / _LINE_CM)
     for label, own in tiles.panels:
-        lines += _picture(chart, label, own, height_cm, roomy)
+        lines += _picture(tiles, label, own, height_cm, roomy)
     keys = [f"{sign} {words}." for sign, words in tiles.signs.items()]
     if keys and not roomy:
         keys = [f"A dot stands for any of: {'; '.join(tiles.signs.values())}."]
@@ -38,9 +38,10 @@ def heat_figure(chart: HeatMap) -> str:
 
 
 def _picture(
-    chart: HeatMap, label: str, own: dict[tuple[int, int], Tile], height_cm: float, roomy: bool
+    tiles: Tiles, label: str, own: dict[tuple[int, int], Tile], height_cm: float, roomy: bool
 ) -> Iterator[str]:
-    across, up = ([shortened(text, 12) for text in axis.texts] for axis in (chart.x, chart.facet))
+    chart = tiles.chart
+    across, up = ([shortened(text, 12) for text in texts] for texts in (tiles.across, tiles.up))
     units = f"x={_WIDTH_CM / len(across):.4f}cm, y={height_cm / len(up):.4f}cm"
     yield rf"\par\smallskip\begin{{tikzpicture}}[{units}, font=\scriptsize, inner sep=2pt]"
     yield from (_filled(column, row, tile.fill) for (row, column), tile in own.items() if tile.fill)
@@ -72,7 +73,8 @@ def _written(tile: Tile) -> str:
 
 def heat_table(chart: HeatMap) -> str:
     """The cells' texts, with a column for each value of x."""
-    tiles, across, up = Tiles(chart), chart.x.texts, chart.facet.texts
+    tiles = Tiles(chart)
+    across, up = tiles.across, tiles.up
     lines = [r"\begingroup\footnotesize\centering"]
     for label, own in tiles.panels:
         lines.append(r"\par\medskip " + escaped(": ".join(filter(None, [label, tiles.title]))))

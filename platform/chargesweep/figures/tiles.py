@@ -10,6 +10,7 @@ from string import ascii_uppercase
 
 import numpy as np
 
+from chargesweep.analysis.charts import Axis
 from chargesweep.analysis.heat_maps import SIGNS, Cell, HeatMap
 from chargesweep.figures.times import is_time, round_numbers, time_text, untimed
 
@@ -42,6 +43,7 @@ class Tiles:
 
     def __init__(self, chart: HeatMap) -> None:
         self.chart, kind = chart, chart.view.chart
+        self.across, self.up = _headings(chart.x), _headings(chart.facet)
         self._timed = kind == "heat" and is_time(chart.metric_label)
         self._log = kind == "ratio" or chart.view.log_y
         self.title = chart.value_label
@@ -142,8 +144,20 @@ class Tiles:
         """Whether a panel with so much room has enough for the texts."""
         tiles = [tile for _, own in self.panels for tile in own.values()]
         widest = max((len(tile.text) + 0.7 * len(tile.signs) for tile in tiles), default=0)
-        columns, rows = len(self.chart.x.texts), len(self.chart.facet.texts)
+        columns, rows = len(self.across), len(self.up)
         return (widest + 0.5) * columns <= letters and rows <= lines
+
+
+def _headings(axis: Axis) -> list[str]:
+    """A logarithmic range has long fractions, which are rounded as far as they stay distinct."""
+    for digits in range(3, 8):
+        texts = [
+            f"{value:.{digits}g}" if isinstance(value, float) and len(text) > 7 else text
+            for value, text in zip(axis.values, axis.texts, strict=True)
+        ]
+        if len(set(texts)) == len(texts):
+            return texts
+    return axis.texts
 
 
 def spaced_ticks(texts: Sequence[str], room: float, across: bool) -> list[tuple[int, str]]:

@@ -9,7 +9,7 @@ from chargesweep.figures.tiles import Tile, Tiles, spaced_ticks
 from chargesweep_web.pages.choices import Choices
 from chargesweep_web.pages.plots import distribution_link, estimate_text
 
-_LETTERS, _LINES = 150, 40
+_LETTERS, _LINES = 140, 24
 """What a table as wide as the page has room for."""
 
 
@@ -51,8 +51,8 @@ def heat_tables(chart: HeatMap, choices: Choices) -> HeatTables:
             rows[cell.row][cell.column] = Square(own[place], links[place], _hover(chart, cell))
         panels.append((label, rows))
     letters = next((each for each in range(40, _LETTERS, 10) if tiles.fits(each, _LINES)), 0)
-    ticks = spaced_ticks(chart.x.texts, letters or _LETTERS / 2, across=True)
-    shown_ticks = dict(enumerate(chart.x.texts) if letters else ticks)
+    ticks = spaced_ticks(tiles.across, letters or _LETTERS / 2, across=True)
+    shown_ticks = dict(enumerate(tiles.across) if letters else ticks)
     return HeatTables(tiles, panels, not letters, shown_ticks, letters or _LETTERS // 2)
 
 
