@@ -202,3 +202,32 @@ def test_coarse_grids_many_fixed_chargers_and_harvesters_are_bounded_within_a_te
     placed = generate(seed=1, capacity_mj=40)
     harvester = Harvester([-14, -10, -5, 0, 5], [0.02, 0.2, 0.45, 0.55, 0.5])
     assert gap(Instance(placed.chargers, placed.sensors, placed.physics, harvester))[1] < 1.1
+
+
+@pytest.mark.parametrize("kind", ["plain", "hardware", "harvester"])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_for_a_lone_charger_and_sensor_each_proof_is_the_exact_division(kind, seed):
+    """The best period is the charger at its most useful level, so every proof can be sharp."""
+    rng = np.random.default_rng(seed)
+    harvester = Harvester([-20, -10, 0], [0.1, 0.15, 0.55]) if kind == "harvester" else None
+    physics = Physics(capacity_mj=rng.uniform(40, 400), power_w=4 if kind == "plain" else 7)
+    instance = Instance([[0, 0]], [[rng.uniform(2.5, 6), 0]], physics, harvester)
+    periods = np.ceil(physics.capacity_mj / instance.harvest_mj([0.0])[0])
+    relaxed, branched = Prover(instance, 1, 1.0), Prover(instance, 1, 1.0)
+    relaxed.relax()
+    branched.branch(np.ones(1), goal=10**6)
+    assert relaxed.bound == periods
+    assert 0.98 * periods <= branched.bound <= periods
+    share = instance.harvest_mj([0.0])[0] / physics.capacity_mj
+    assert share <= relaxed.weakest_yield() <= 1.01 * share
+    assert share <= relaxed.most_yield(np.ones(1), np.inf) <= 1.01 * share
+
+
+def test_the_provers_lines_are_a_two_piece_table_in_shares_of_the_need():
+    harvester = Harvester([-30, -10, 0], [0.1, 0.1, 0.55])
+    instance = Instance([[0, 0]], [[1, 0]], Physics(capacity_mj=400), harvester)
+    prover, levels = Prover(instance, 1, 1.0), np.linspace(0.002, 0.35, 30)
+    shares = instance.harvest_mj(np.zeros((30, 1)), levels=levels[:, None])[:, 0] / 400
+    powers = levels * abs(prover.amplitudes[0, 0]) ** 2
+    lines = np.maximum(prover.floors * powers, powers - prover.thresholds)
+    np.testing.assert_allclose(lines, shares, rtol=1e-6)
