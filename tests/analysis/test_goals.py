@@ -81,3 +81,13 @@ def test_what_a_deadline_makes_meaningless_is_said(deadline):
     bounds = curves([deadline], View(metric="lower_bound"))
     assert "lower_bound does not apply to 32 solved runs" in texts(bounds)
     assert not any(point.n for line in bounds.panels[0].series for point in line.points)
+
+
+def test_the_ceiling_is_the_least_bound_that_holds_for_the_phases():
+    named = sweep(["round-pick", "weight-greedy", "plug-in"], fixed={"deadline_periods": 2})
+    named.results.values["upper_bound"][:] = [0.25, 0.5, 0.75]
+    floors = curves([named], opened(named)).panels[0].floors
+    assert {each.phases: each.points[0].centre for each in floors} == {
+        "adjustable": 0.5,
+        "fixed": 0.25,
+    }

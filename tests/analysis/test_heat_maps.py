@@ -117,3 +117,10 @@ def test_too_few_repetitions_are_pointed_out():
     for repetitions, said in ((7, True), (8, False)):
         notes = heat_map([sweep(vary=GRID, repetitions=repetitions)], View(chart="winner")).notes
         assert any("can decide nothing" in note.text for note in notes) == said
+
+
+def test_many_small_wins_do_not_make_up_for_a_disaster():
+    named = sweep(vary=GRID, repetitions=40)
+    named.results.values["periods"][:] = [100, 99]
+    named.results.values["periods"][0, 0, 1] = 10_000
+    assert [winners(named)[point].winner for point in (0, 1)] == [None, "weight-greedy"]

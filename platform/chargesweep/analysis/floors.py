@@ -40,7 +40,7 @@ def floors_of(selection: Selection) -> dict[int, list[Floor]]:
     bounds = layer.sweep.results.values[metric].T[:, layer.points]
     adjustable = _adjustable(layer)
     shown = adjustable[[line.algorithm for line in layer.lines]]
-    best = {
+    best: dict[Phases, Floats] = {
         "adjustable": tightest(np.where(adjustable[:, :, None], bounds, np.nan), axis=0),
         "fixed": tightest(bounds, axis=0),
     }
@@ -61,7 +61,7 @@ def floors_of(selection: Selection) -> dict[int, list[Floor]]:
             phases,
             FLOOR_STYLES[phases],
             each,
-            wanted[phases].any(axis=0),
+            np.asarray(wanted[phases].any(axis=0)),
         )
         for phases, each in best.items()
     ]
