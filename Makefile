@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv/lowest
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
-QUICK := $(addprefix tests/,model files analysis sweeps plugins released store/test_queue.py) \
+QUICK := $(addprefix tests/,model files analysis sweeps plugins released/test_names.py store/test_queue.py) \
 	--ignore tests/analysis/test_real_periods.py --ignore tests/files/test_properties.py
 
 .PHONY: up test test-quick test-lowest lint bench soak
