@@ -47,7 +47,7 @@ def test_a_sweep_has_only_the_metrics_of_its_world():
     plan = planned(
         fixed={"deadline_periods": 2, "exposure_limit_w_m2": 0.02}, vary={"people": [0, 30]}
     )
-    assert list(run_columns(plan))[-6:-2] == [
+    assert list(run_columns(plan))[-8:-4] == [
         "energy_share",
         "weakest_share",
         "upper_bound",
