@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from benchmarks.precision import coverage
-from chargesweep.analysis.precision import is_precise
+from chargesweep.analysis.precision import is_precise, precise_points
 
 _QUANTILES = stats.norm.ppf(np.linspace(0.001, 0.999, 999))
 
@@ -33,3 +33,12 @@ def test_zeros_infinities_and_too_few_runs():
     used = np.ones(values.shape, bool)
     used[-1, 9:] = False
     assert is_precise(values, used, 0.1, whole=False).tolist() == [True, False, False, True, False]
+
+
+def test_each_point_is_judged_by_its_own_objective():
+    vary = {"objective": ["energy", "weakest"]}
+    results = sweep(
+        repetitions=40, precision=0.05, fixed={"deadline_periods": 2}, vary=vary
+    ).results
+    results.values["energy_share"][:] = 0.9  # The least share still spreads from 0.1 to 1.
+    assert precise_points(results, np.arange(2), 40).tolist() == [True, False]

@@ -158,7 +158,8 @@ def _precision(selection: Selection) -> Iterator[Note]:
     for layer in (layer for layer in selection.layers if layer.plan.precision):
         plan, share = layer.plan, f"{layer.plan.precision * 100:.3g}%"
         whose = f" of sweep {layer.sweep.id}" if len(selection.layers) > 1 else ""
-        aim = f"every geometric interval of {plan.main_metric} was within {share}"
+        metric = plan.main_metric if len(set(plan.main_metrics)) == 1 else "its objective"
+        aim = f"every geometric interval of {metric} was within {share}"
         yield Note(text=f"Each point{whose} ran until {aim}.")
         if places := layer.places[layer.capped].tolist():
             gist = f"hit the cap of {counted(plan.repetitions, 'repetition')} short of {share}"

@@ -52,6 +52,9 @@ def precise_points(results: Results, points: Ints, repetitions: int) -> Bools:
     """Whether each is precise on its first repetitions, over the deployments that its marks use."""
     plan = results.plan
     values = results.values[plan.main_metric][:repetitions, points].T.copy()
+    for metric in set(plan.main_metrics) - {plan.main_metric}:
+        own = np.array([plan.main_metric_at(point) == metric for point in points.tolist()], bool)
+        values[:, own] = results.values[metric][:repetitions, points[own]].T
     status = results.status[:repetitions, points].T
     solved = status == CODES[Status.SOLVED]
     marked = solved.any(axis=2)  # An algorithm that solves nothing here has no say.

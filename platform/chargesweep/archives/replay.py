@@ -72,7 +72,7 @@ def replay(archive: Archive, registry: Registry) -> Findings:
                 findings.add(f"run {run.position} ({label}): {faults[0]}")
             if plan.precision:
                 statuses[run.position] = CODES[run.status]
-                main[run.position] = run.metrics[plan.main_metric]
+                main[run.position] = run.metrics[plan.main_metric_at(plan.locate(run.position)[1])]
     if plan.stops and (early := _stopped_early(plan, statuses, main)):
         why = "points that stopped before they were precise, as a retry after the stop can cause"
         findings.unchecked[why] += early
@@ -227,7 +227,7 @@ def _stopped_early(plan: Plan, statuses: Any, main: Any) -> int:
     from chargesweep.analysis.precision import precise_points
 
     shape, stops = (plan.repetitions, plan.points, len(plan.algorithms)), np.array(plan.stops)
-    values = {plan.main_metric: main.reshape(shape)}
+    values = dict.fromkeys(plan.main_metrics, main.reshape(shape))
     results = Results(plan, statuses.reshape(shape), values, np.zeros(0, np.int32))
     return sum(
         stop * shape[2] * int((~precise_points(results, np.flatnonzero(stops == stop), stop)).sum())

@@ -48,7 +48,7 @@ def load_results(database: Database, sweep_id: int, metrics: Iterable[str] = MET
     with database.read() as connection:
         plan = plan_in(connection, sweep_id)
         own = {each.name: each.key for each in plan.own_metrics}
-        keys = {name: own.get(name, name) for name in (*metrics, plan.main_metric)}
+        keys = {name: own.get(name, name) for name in (*metrics, *plan.main_metrics)}
         names = ["status", "worker_id", *keys.values()]
         columns = _empty(names, plan.total)
         wanted = sa.select(blocks).where(blocks.c.sweep_id == sweep_id, blocks.c.name.in_(names))

@@ -179,6 +179,12 @@ class Plan:
         """What the schedulers are judged by, and so what the sweep's curves open on."""
         return self.main_metric_at(0)
 
+    @cached_property
+    def main_metrics(self) -> list[str]:
+        """Each that is the main one at some point."""
+        steps = range(len(self.axes["objective"])) if "objective" in self.axes else [0]
+        return [self.main_metric_at(step * self.strides.get("objective", 0)) for step in steps]
+
     def main_metric_at(self, point: int) -> str:
         """The same, but for the objective of one point, as that may be varied."""
         if self.sets("deadline_periods"):
