@@ -4,6 +4,7 @@ from scipy import stats
 
 from benchmarks.precision import coverage
 from chargesweep.analysis.precision import is_precise, precise_points
+from tests.analysis.sweeps import sweep
 
 _QUANTILES = stats.norm.ppf(np.linspace(0.001, 0.999, 999))
 
