@@ -26,7 +26,7 @@ def test_a_member_logs_in_runs_a_plug_in_and_makes_a_token(team, visiting):
     page.get_by_role("link", name="New sweep").click()
     page.get_by_role("checkbox", name="sleepy").check()
     page.get_by_text("Options of sleepy").click()
-    page.locator(".entry").get_by_label("sleep_s").fill("0.001")
+    page.locator(".entry").get_by_role("textbox", name="sleep_s").fill("0.001")
     page.get_by_label("Repetitions", exact=True).fill("1")
     page.get_by_role("button", name="Start the sweep").click()
     expect(page.locator("#status")).to_have_text("finished")

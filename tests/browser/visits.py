@@ -81,7 +81,11 @@ class Visit:
     def zoom(self, chart):
         """Drag over the middle of a chart."""
         area = self.page.locator(f"{chart} .nsewdrag")
-        area.scroll_into_view_if_needed()
+        # A redraw replaces the area, so wait for the last one, and scroll to what holds it.
+        plot = self.page.locator(f"{chart} .plot")
+        until(lambda: plot.get_attribute("aria-busy") != "true", what="the chart to rest")
+        area.wait_for(state="attached")
+        plot.evaluate("plot => plot.scrollIntoView({ block: 'center', behavior: 'instant' })")
         box, before = area.bounding_box(), self.axis(chart, "xaxis")["range"]
         corners = [(box["x"] + s * box["width"], box["y"] + s * box["height"]) for s in (0.4, 0.6)]
         self.page.mouse.move(*corners[0])
