@@ -41,7 +41,8 @@ def test_the_bound_lies_between_the_relaxation_and_the_best_known(name):
 
 
 def test_most_default_instances_are_proven_optimal():
-    assert sum(solved(name).periods == solved(name).lower_bound for name in family("default")) >= 7
+    assert sum(solved(name).periods == solved(name).lower_bound for name in family("default")) >= 9
+    assert sum(solved(name).lower_bound for name in family("long")) >= 193
 
 
 @pytest.mark.parametrize("prefix", ["default", "in-range", "small"])
@@ -52,7 +53,7 @@ def test_one_phase_step_comes_within_three_percent_of_the_fixed_phase_best(prefi
         assert result.lower_bound <= EXPECTED[name]["fixed_phase_best"]
     best = sum(EXPECTED[name]["fixed_phase_best"] for name in results)
     assert sum(result.periods for result in results.values()) <= 1.03 * best
-    assert sum(result.lower_bound for result in results.values()) >= 0.9 * best
+    assert sum(result.lower_bound for result in results.values()) >= 0.98 * best
 
 
 def test_one_phase_step_goes_on_where_exact_declines():

@@ -122,8 +122,8 @@ def test_the_envelope_lies_above_any_table_and_touches_it(seed):
 
 def test_the_envelope_of_a_table_with_one_knee_is_that_table():
     """0.1 mW gives 0.01 mW, and 1 mW gives 0.55 mW: slopes of 0.1 and 0.6."""
-    lines = envelope_of(Harvester([-20, -10, 0], [0.1, 0.1, 0.55]), np.array([5e-3]))
-    assert np.ravel(lines) == pytest.approx([0.1, 0.55, 0.6, 5e-5])
+    lines = envelope_of(Harvester([-20, -10, 0], [0.1, 0.1, 0.55]), np.array([5e-3, 2e-5]))
+    assert np.transpose(lines)[0] == pytest.approx([0.1, 0.55, 0.6, 5e-5])
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -263,3 +263,15 @@ def test_listings_share_one_budget():
     before = listed.work_left
     listed.price(np.ones(50))
     assert 50 * 24 <= before - listed.work_left <= 50 * 3**12
+
+
+def test_the_relaxation_charges_the_threshold_for_each_whole_period_that_a_sensor_needs():
+    """Two chargers that add up at one sensor cancel at the other."""
+    need_mj, each_mj, threshold_mj = 7.2, 2, 4
+    size = (each_mj / (4 * 0.25 * 20e3)) ** 0.5
+    physics = Physics(capacity_mj=need_mj, threshold_uw=threshold_mj / 20e-3)
+    instance = Instance(physics=physics, channel=size * np.array([[1, 1], [1, -1]]))
+    prover = Prover(instance, 1, 1.0)
+    prover.relax()
+    # Each needs ⌈7.2 / 4⌉ = 2 useful periods, so 15.2 mJ, and a period has 8 mJ for both.
+    assert prover.bound == 4

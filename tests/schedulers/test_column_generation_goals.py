@@ -139,6 +139,7 @@ def test_any_weights_on_sensors_and_people_bound_the_yield_closely(seed):
     yields = instance.harvest_mj(phases, levels=levels) / instance.need_mj
     spare = 1 - instance.exposure_w_m2(phases, levels) / instance.physics.exposure_limit_w_m2
     pressures = rng.random(3) * 0.1 * (np.minimum(yields, 1) @ weights).max()
+    pressures[: seed % 3] = 0  # Some people are far from the limit.
     most = (np.minimum(yields, 1) @ weights + spare @ pressures).max()
     both = np.concatenate([weights, pressures])
     assert not prover.proves(both, most * (1 - 1e-9), 1000)
