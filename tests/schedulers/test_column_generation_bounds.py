@@ -271,7 +271,19 @@ def test_the_relaxation_charges_the_threshold_for_each_whole_period_that_a_senso
     size = (each_mj / (4 * 0.25 * 20e3)) ** 0.5
     physics = Physics(capacity_mj=need_mj, threshold_uw=threshold_mj / 20e-3)
     instance = Instance(physics=physics, channel=size * np.array([[1, 1], [1, -1]]))
-    prover = Prover(instance, 1, 1.0)
+    prover = Prover(instance, 1, 10.0)  # Equal weights are found slowly.
     prover.relax()
     # Each needs ⌈7.2 / 4⌉ = 2 useful periods, so 15.2 mJ, and a period has 8 mJ for both.
     assert prover.bound == 4
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_listing_finds_the_weak_fields_at_which_a_narrow_harvester_works(seed):
+    rng = np.random.default_rng(seed)
+    channel = 0.01 * (rng.normal(size=(3, 6)) + 1j * rng.normal(size=(3, 6)))
+    harvester = Harvester([-8, -5, -2], [0.01, 0.6, 0.001])
+    instance = Instance(physics=Physics(capacity_mj=4000), harvester=harvester, channel=channel)
+    listed = GridProver(instance, 2, 1, 1.0)
+    listed.price(np.ones(3))
+    best_mj = instance.harvest_mj(every_setting(6, 2)).mean(axis=1).max()
+    assert listed.bound == np.ceil(4000 / best_mj)

@@ -41,5 +41,10 @@ def fresnel(cosines: Floats, epsilon: complex, upright: bool) -> Complexes:
     root = np.empty(cosines.shape, np.complex128)
     root.real = size = np.sqrt((np.sqrt(real * real + epsilon.imag**2) + real) * 0.5)
     root.imag = (0.5 * epsilon.imag) / size
-    near = cosines if upright else cosines * epsilon
+    if upright:  # (c − r)(c + r) is 1 − ε, which saves a complex division.
+        root.real -= cosines
+        root *= root
+        root *= 1 / (1 - epsilon)
+        return root
+    near = cosines * epsilon
     return np.asarray((near - root) / (near + root), np.complex128)
