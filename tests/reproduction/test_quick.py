@@ -41,7 +41,12 @@ def test_it_resumes_and_writes_claims_that_follow_from_its_runs(installed, tmp_p
         assert (out / f"figures/{figure.name}.pdf").read_bytes().startswith(b"%PDF")
         assert (out / f"figures/{figure.name}.png").read_bytes().startswith(b"\x89PNG")
     runs = {name: rows_of(out / f"runs/{name}.csv") for name in PRESETS}
-    assert {run["status"] for rows in runs.values() for run in rows} == {"solved"}
+    # On a slow machine, exact's tenth of a second may end before its largest tables are built.
+    unsolved = [run for rows in runs.values() for run in rows if run["status"] != "solved"]
+    for run in unsolved:
+        assert (run["algorithm"], run["status"]) == ("exact", "skipped")
+        assert int(run["chargers"]) >= 14
+        assert "within the time limit" in run["reason"]
     # No other preset has these points, so only the interrupted command can have computed them.
     own = [run for run in runs["figure-10-chargers"] if run["chargers"] != "12"]
     assert any(run["reused"] == "true" for run in own)
